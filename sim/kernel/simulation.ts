@@ -1,0 +1,170 @@
+import { BitSet, grown } from "./arrays.ts";
+import { SimulationError } from "./errors.ts";
+import { FarEvents } from "./far-events.ts";
+import { RandomStream } from "./random.ts";
+
+/** What an event calls. Make it once and tell its uses apart by `token`, a 32-bit integer: then events allocate nothing. */
+export type Handler = (token: number) => void;
+
+/** The order of events within one cycle. */
+export const Phase = {
+  /** Things happen: work ends, packets arrive. */
+  normal: 0,
+  /** Policies decide, having seen all that happened in the cycle. */
+  dispatch: 1,
+  /** Hardware chooses among all the requests of the cycle. */
+  arbitration: 2,
+} as const;
+export type Phase = (typeof Phase)[keyof typeof Phase];
+
+const PHASE_BITS = 2;
+const PHASE_MASK = (1 << PHASE_BITS) - 1;
+const WHEEL_CYCLES = 2048;
+const SLOTS = WHEEL_CYCLES << PHASE_BITS;
+const NONE = -1;
+
+/**
+ * The clock, the event queue and the random streams of one run. Events run in order of cycle, phase and insertion.
+ *
+ * Near events wait in a timing wheel with a list for each cycle and phase. Far ones wait in a heap and join the wheel
+ * as soon as it reaches their cycle, so before any later insertion can.
+ */
+export class Simulation {
+  private cycle = 0;
+  private executed = 0;
+  private stopped = false;
+  /** The wheel's slot for the first phase of the current cycle. */
+  private cursor = 0;
+  private readonly occupied = new BitSet(SLOTS);
+  /** Last event of each occupied slot. Lists are circular, so the first event follows it. */
+  private readonly lastInSlot = new Int32Array(SLOTS);
+  private readonly far = new FarEvents();
+
+  private readonly handlers: Handler[] = [];
+  private tokens = new Int32Array(64);
+  /** The next event in a slot or in the free list; for a far event, its phase. */
+  private links = new Int32Array(64);
+  private firstFree = NONE;
+
+  readonly seed: number;
+
+  constructor(seed = 1) {
+    this.seed = seed;
+  }
+
+  /** The current cycle. */
+  get now(): number {
+    return this.cycle;
+  }
+
+  /** Events executed so far. */
+  get events(): number {
+    return this.executed;
+  }
+
+  /** A new stream that depends on the seed and `name` alone: the same name gives the same numbers again. */
+  random(name: string): RandomStream {
+    return new RandomStream(this.seed, name);
+  }
+
+  /** Calls `handler(token)` after a whole number of cycles, which may be 0. */
+  schedule(delayCycles: number, handler: Handler, token = 0, phase: Phase = Phase.normal): void {
+    const near = (delayCycles & (WHEEL_CYCLES - 1)) === delayCycles;
+    if (!near) this.checkFar(delayCycles);
+    let event = this.firstFree;
+    if (event === NONE) event = this.newEvent();
+    else this.firstFree = this.links[event];
+    this.handlers[event] = handler;
+    this.tokens[event] = token;
+    if (near) {
+      this.append(delayCycles, phase, event);
+    } else {
+      this.links[event] = phase;
+      this.far.push(this.cycle + delayCycles, event);
+    }
+  }
+
+  /** Executes events until none is left, `stop` is called or `maxEvents` have run. True means: call again. */
+  run(maxEvents = Infinity): boolean {
+    const { occupied, lastInSlot, handlers } = this;
+    for (let count = 0; count < maxEvents; count++) {
+      if (this.stopped) return false;
+      let slot = occupied.next(this.cursor);
+      if (slot === NONE) slot = this.slotBeyondEnd();
+      if (slot === NONE) return false;
+      const cyclesAhead = ((slot - this.cursor) & (SLOTS - 1)) >> PHASE_BITS;
+      if (cyclesAhead !== 0) this.advance(this.cycle + cyclesAhead, slot & ~PHASE_MASK);
+
+      const { links } = this;
+      const last = lastInSlot[slot];
+      const event = links[last];
+      if (event === last) occupied.delete(slot);
+      else links[last] = links[event];
+      links[event] = this.firstFree;
+      this.firstFree = event;
+      this.executed++;
+      const handler = handlers[event];
+      handler(this.tokens[event]);
+    }
+    return !this.stopped;
+  }
+
+  /** Ends the run for good after the current event; pending events never run. */
+  stop(): void {
+    this.stopped = true;
+  }
+
+  /** The next occupied slot when none lies between the cursor and the wheel's end. */
+  private slotBeyondEnd(): number {
+    const wrapped = this.occupied.next(0);
+    if (wrapped !== NONE || this.far.firstCycle === Infinity) return wrapped;
+    this.advance(this.far.firstCycle, 0);
+    return this.occupied.next(0);
+  }
+
+  private advance(cycle: number, cursor: number): void {
+    if (cycle > Number.MAX_SAFE_INTEGER) throw overflow();
+    this.cycle = cycle;
+    this.cursor = cursor;
+    const { far } = this;
+    while (far.firstCycle - cycle < WHEEL_CYCLES) {
+      const delayCycles = far.firstCycle - cycle;
+      const event = far.pop();
+      this.append(delayCycles, this.links[event], event);
+    }
+  }
+
+  private append(delayCycles: number, phase: number, event: number): void {
+    const slot = (this.cursor + (delayCycles << PHASE_BITS) + phase) & (SLOTS - 1);
+    const { links } = this;
+    if (this.occupied.has(slot)) {
+      const last = this.lastInSlot[slot];
+      links[event] = links[last];
+      links[last] = event;
+    } else {
+      links[event] = event;
+      this.occupied.add(slot);
+    }
+    this.lastInSlot[slot] = event;
+  }
+
+  private newEvent(): number {
+    const event = this.handlers.length;
+    if (event === this.links.length) {
+      this.links = grown(this.links, 2 * event);
+      this.tokens = grown(this.tokens, 2 * event);
+    }
+    return event;
+  }
+
+  private checkFar(delayCycles: number): void {
+    if (this.cycle + delayCycles > Number.MAX_SAFE_INTEGER) throw overflow();
+    if (!Number.isInteger(delayCycles) || delayCycles < 0) {
+      throw new SimulationError(`a delay must be a whole number of cycles, 0 or more, not ${delayCycles}`);
+    }
+  }
+}
+
+function overflow(): SimulationError {
+  return new SimulationError("simulated time passed 2^53 cycles, beyond which it cannot be counted exactly");
+}
