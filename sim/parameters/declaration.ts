@@ -1,0 +1,118 @@
+import type { InputFile } from "./input-file.ts";
+import type { Dimension } from "./units.ts";
+
+interface Common {
+  readonly description: string;
+  /** As it would be written in a scenario. Without one, a parameter is required unless it is `optional`. */
+  readonly default?: unknown;
+  readonly optional?: boolean;
+}
+
+/** Inclusive, except `above`. For quantities, in the unit that the model receives. */
+export interface Range {
+  readonly min?: number;
+  readonly above?: number;
+  readonly max?: number;
+}
+
+export interface NumberParameter extends Common, Range {
+  readonly type: "integer" | "number";
+}
+
+/**
+ * Written with a unit and never negative. The model receives a duration in cycles, a size in bytes, a bandwidth in
+ * bytes per cycle and a frequency in hertz. Durations and sizes are whole unless `fractional`.
+ */
+export interface QuantityParameter extends Common, Range {
+  readonly type: Dimension;
+  readonly fractional?: boolean;
+}
+
+export interface PlainParameter extends Common {
+  readonly type: "boolean" | "text" | "file";
+}
+
+export interface ChoiceParameter extends Common {
+  readonly type: "choice";
+  readonly choices: readonly string[];
+}
+
+export interface ListParameter extends Common {
+  readonly type: "list";
+  readonly item: Parameter;
+}
+
+/** Nested keys. A group that is left out is read as empty, unless it is `optional`. */
+export interface GroupParameter extends Common {
+  readonly type: "group";
+  readonly fields: Fields;
+}
+
+export interface Variant {
+  readonly description: string;
+  readonly parameters?: Fields;
+}
+
+/** Nested keys that depend on the value of `key`. A bare name stands for `{ [key]: name }`. */
+export interface VariantParameter extends Common {
+  readonly type: "variant";
+  readonly key: string;
+  readonly variants: Readonly<Record<string, Variant>>;
+}
+
+export type JsonSchema = Readonly<Record<string, unknown>>;
+
+/** A value with a syntax of its own. */
+export interface CustomParameter extends Common {
+  readonly type: "custom";
+  /** What may be written, for the reference. */
+  readonly expects: string;
+  readonly schema: JsonSchema;
+  read(written: unknown, fail: (reason: string) => never): unknown;
+}
+
+/** The one declaration of a scenario key: checks, `list`, the JSON Schema, the reference and sweep axes come from it. */
+export type Parameter =
+  | NumberParameter
+  | QuantityParameter
+  | PlainParameter
+  | ChoiceParameter
+  | ListParameter
+  | GroupParameter
+  | VariantParameter
+  | CustomParameter;
+
+export type Fields = Readonly<Record<string, Parameter>>;
+
+type VariantValue<Key extends string, Variants> = {
+  [Name in keyof Variants]: { readonly [K in Key]: Name } & (Variants[Name] extends { parameters: infer F }
+    ? Settings<F>
+    : unknown);
+}[keyof Variants];
+
+type Value<P> = P extends { type: "integer" | "number" | Dimension }
+  ? number
+  : P extends { type: "boolean" }
+    ? boolean
+    : P extends { type: "text" }
+      ? string
+      : P extends { type: "file" }
+        ? InputFile
+        : P extends { choices: readonly (infer Choice)[] }
+          ? Choice
+          : P extends { item: infer Item }
+            ? readonly Value<Item>[]
+            : P extends { fields: infer F }
+              ? Settings<F>
+              : P extends { key: infer Key extends string; variants: infer Variants }
+                ? VariantValue<Key, Variants>
+                : P extends { read(...input: never[]): infer Read }
+                  ? Read
+                  : never;
+
+/** The checked and converted value of a parameter that is declared `as const`. */
+export type Setting<P> = P extends { optional: true } ? Value<P> | undefined : Value<P>;
+
+export type Settings<F> = string extends keyof F
+  ? Readonly<Record<string, unknown>>
+  : { readonly [Key in keyof F]: Setting<F[Key]> };

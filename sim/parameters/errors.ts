@@ -1,0 +1,27 @@
+import { distance } from "fastest-levenshtein";
+
+/** Bad input. The message names the place and the cause; the command line prints it and exits with status 2. */
+export class InputError extends Error {
+  override readonly name: string = "InputError";
+}
+
+/** Settings that are each valid but cannot run together. A sweep records it in that point's row and goes on. */
+export class ConflictError extends InputError {
+  override readonly name = "ConflictError";
+}
+
+/** A user's value as it appears in a message: quoted, on one line and short. */
+export function quoted(value: unknown): string {
+  const text = typeof value === "number" ? String(value) : (JSON.stringify(value) ?? String(value));
+  return text.length > 80 ? `${text.slice(0, 77)}...` : text;
+}
+
+/** The end of a message about an unknown word: the nearest spelling, if one is near, and the valid choices. */
+export function suggestion(word: string, choices: readonly string[]): string {
+  if (choices.length === 0) return "There is none to choose from here.";
+  const typed = word.slice(0, 80).toLowerCase();
+  const distances = choices.map((choice) => distance(typed, choice.toLowerCase()));
+  const least = Math.min(...distances);
+  const near = least < typed.length && least <= Math.max(2, typed.length / 3);
+  return `${near ? `Did you mean "${choices[distances.indexOf(least)]}"? ` : ""}Choices: ${choices.join(", ")}.`;
+}

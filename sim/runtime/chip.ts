@@ -1,0 +1,99 @@
+import type { Handler, Simulation } from "../kernel/simulation.ts";
+import type { Fields } from "../parameters/declaration.ts";
+import type { Footprint } from "./footprint.ts";
+import type { Model } from "./model.ts";
+import type { Subscriber } from "./records.ts";
+import type { ChipSummary } from "./summary.ts";
+
+// Every operation here reports its end through a handler, which a free operation may call before it returns.
+// A handler without a token parameter receives the core.
+
+/**
+ * When a task's output must reach the other cores. `publish`: when the store ends. `defer`: at the core's next flush.
+ * `background`: as `defer`, and the program has a spare buffer, so the core need not wait for the data to leave.
+ */
+export type StoreMode = "publish" | "defer" | "background";
+
+/** How a task's data reaches its core. A footprint stays unchanged until `done` is called. */
+export interface DataPath {
+  /** What a core that waits for this path is counted as doing. */
+  readonly waitState: "memory" | "transfer";
+  /** Brings in what the task reads; after a `prefetch` it only waits for that to end. */
+  load(core: number, footprint: Footprint, done: Handler): void;
+  /** Starts the core's next `load` while it computes. The footprint is valid only during the call. */
+  prefetch?(core: number, footprint: Footprint): void;
+  store(core: number, footprint: Footprint, mode: StoreMode, done: Handler): void;
+  /** Makes all the core's stores visible. Called before each barrier. */
+  flush(core: number, done: Handler): void;
+}
+
+/** For one use: each participant arrives once, and all are released after the last has arrived. */
+export interface Barrier {
+  arrive(core: number): void;
+}
+
+export interface Lock {
+  acquire(core: number, granted: Handler): void;
+  /** `done` runs when the core may go on. */
+  release(core: number, done: Handler): void;
+}
+
+/** One physical mesh. Node x + cols * y is the tile in column x and row y. */
+export interface Network {
+  readonly cols: number;
+  readonly rows: number;
+  /** Creates a packet now; `delivered(token)` runs when its tail arrives. */
+  send(src: number, dst: number, flits: number, delivered: Handler, token: number): void;
+}
+
+export interface TransferPort {
+  /** Queues one transfer; a higher `priority` is served first. */
+  request(core: number, bytes: number, priority: number, done: Handler, token: number): void;
+}
+
+export interface MemoryPort {
+  /** One load or store through the caches. The address may be as large as 2^53. */
+  access(core: number, address: number, bytes: number, write: boolean, done: Handler): void;
+}
+
+/** The hardware of one run. Cores are numbered from 0. */
+export interface Chip {
+  /** Absent when data costs nothing to reach. */
+  readonly dataPath?: DataPath;
+  /** Whole cycles that the sending core spends on a message. The caller lets them pass, then calls `send`. */
+  readonly messageSetupCycles: number;
+  /** A message of 0 bytes is a bare signal. */
+  send(fromCore: number, toCore: number, bytes: number, arrived: Handler, token: number): void;
+  barrier(participants: readonly number[], released: Handler): Barrier;
+  /** A new lock that lives with `homeCore`. */
+  lock(homeCore: number): Lock;
+  /** What it costs `core` to take one task from the ready queue that lives with `homeCore`, contention included. */
+  takeFromQueue(core: number, homeCore: number, done: Handler): void;
+
+  /** Bare parts for the workloads that drive them; each is there when `ChipDesign.parts` says so. */
+  network?(): Network;
+  transfers?(): TransferPort;
+  memory?(): MemoryPort;
+
+  /** Called once, after the run: emits the link and resource records and any warnings. */
+  finish(makespanCycles: number): ChipSummary;
+}
+
+/** What a policy may know of the chip. */
+export interface ChipView {
+  readonly cores: number;
+  readonly clockHz: number;
+  /** Cycles from the start of a message's set-up to its arrival on an idle chip; 0 to the same core. */
+  estimateMessageCycles(fromCore: number, toCore: number, bytes: number): number;
+}
+
+/** A checked chip, from which any number of runs can be built. */
+export interface ChipDesign extends ChipView {
+  /** Absent on a chip without a mesh. `tileOfCore` holds node numbers. */
+  readonly mesh?: { readonly cols: number; readonly rows: number; readonly tileOfCore: readonly number[] };
+  readonly parts: { readonly network: boolean; readonly transfers: boolean; readonly memory: boolean };
+  build(simulation: Simulation, records: Subscriber): Chip;
+}
+
+/** A preset. Its parameters include `clock`, a frequency that is read before all others, and `cores`. */
+export type ChipModel<F extends Fields = Fields> = Model<F, unknown, ChipDesign>;

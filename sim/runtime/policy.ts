@@ -1,0 +1,90 @@
+import type { Fields, Settings } from "../parameters/declaration.ts";
+import type { ChipView } from "./chip.ts";
+import type { Frame, Stage } from "./frame.ts";
+import type { ModelContext } from "./model.ts";
+import type { WorkloadShape } from "./workload.ts";
+
+export interface TaskOptions {
+  /** Pins the task. A core runs its pinned tasks in the order they were added; `assign` places the others. */
+  readonly core?: number;
+  /** The whole block, if left out. */
+  readonly stage?: Stage;
+  /** The task is piece `part` (from 0) of `parts` equal pieces of the stage. */
+  readonly part?: number;
+  readonly parts?: number;
+}
+
+/** Where a policy writes its cut of one frame. Tasks are numbers that count up through the run. */
+export interface Plan {
+  /** Adds a task for `block`, or for no block if that is null. Together the tasks must cover each block exactly once. */
+  task(block: number | null, options?: TaskOptions): number;
+  /**
+   * `task` waits for the task `earlier`, which was added before it, perhaps in an earlier frame. Between cores a message
+   * carries the `bytes`: sent when `earlier` ends if `task` is pinned, and fetched when `task` starts if it is not.
+   */
+  after(task: number, earlier: number, bytes?: number): void;
+  /**
+   * Adds a task for each block, in order, with the frame's own dependencies, and returns the first: block b is that task
+   * plus b. `coreOf` pins them; `keeps` can drop a dependency.
+   */
+  blocks(options?: {
+    readonly coreOf?: (block: number) => number;
+    readonly keeps?: (block: number, input: number) => boolean;
+    readonly stage?: Stage;
+  }): number;
+  /** All tasks added so far end before any later one starts. Cores 0 to `cores` - 1 (default: all) flush and meet. */
+  barrier(cores?: number): void;
+  /** Declares the blocks that lose a neighbour through this cut, and those of them whose coding modes are confined. */
+  borders(borderBlocks: number, confinedBlocks: number): void;
+}
+
+/** The moment of a decision. It is valid only during the call to `assign`. */
+export interface Dispatch {
+  readonly now: number;
+  /** The unpinned tasks that have become ready since the last call. The policy keeps those that it does not start. */
+  readonly ready: readonly number[];
+  isIdle(core: number): boolean;
+  /** The lowest idle core that is at least `from` (default 0), or -1. */
+  nextIdleCore(from?: number): number;
+  /** Starts a ready task on an idle core, which pays for taking it from the queue that lives with `queueCore` (default 0). */
+  start(task: number, core: number, queueCore?: number): void;
+  frameOf(task: number): Frame;
+  /** -1 for a task of no block. */
+  blockOf(task: number): number;
+  /** Visits the inputs of a ready task, with the core that made each. */
+  forEachInput(task: number, visit: (core: number, bytes: number) => void): void;
+}
+
+/** The decisions of one run. A policy never sees a true cost and never advances time. */
+export interface Policy<F extends Frame = Frame> {
+  cut(frame: F, plan: Plan): void;
+  /** Called late in each cycle in which an unpinned task became ready, or a core became idle while one was waiting. */
+  assign?(dispatch: Dispatch): void;
+  /** How many frames may be open at once; the default is 1. Above that, the policy must order its frames with `after`. */
+  readonly framesInFlight?: number;
+  /** Cores load their next pinned task and save the last one while they compute, where the chip can. */
+  readonly prefetch?: boolean;
+}
+
+type Kind = Frame["kind"];
+
+export interface PolicyContext<K extends Kind = Kind> extends ModelContext {
+  readonly chip: ChipView;
+  readonly workload: Extract<WorkloadShape, { kind: K }>;
+}
+
+export interface PolicyModel<F extends Fields = Fields, K extends Kind = Kind> {
+  readonly description: string;
+  /** The kinds of workload that it can schedule; all, if left out. */
+  readonly workloads?: readonly K[];
+  readonly parameters?: F;
+  /** Called when the scenario is checked, and afresh for each run. */
+  create(settings: Settings<F>, context: PolicyContext<K>): Policy<Extract<Frame, { kind: K }>>;
+}
+
+/** Gives `create` and `cut` the types of their parameters. */
+export function definePolicy<const F extends Fields, K extends Kind = Kind>(
+  model: PolicyModel<F, K>,
+): PolicyModel<F, K> {
+  return model;
+}

@@ -1,0 +1,170 @@
+/** What a core can be doing. The cycles in these states sum to cores × makespan. */
+export const CORE_STATES = [
+  "compute",
+  "memory",
+  "transfer",
+  "message",
+  "dependency",
+  "barrier",
+  "dispatch",
+  "idle",
+] as const;
+export type CoreState = (typeof CORE_STATES)[number];
+
+/** Emitted when the task ends. It holds its core from `startCycle` to `endCycle`, moving data before and after computing. */
+export interface TaskRecord {
+  readonly task: number;
+  readonly frame: number;
+  /** Null for a task that belongs to no block; `row` and `col` also outside video. */
+  readonly block: number | null;
+  readonly row: number | null;
+  readonly col: number | null;
+  /** With the part, if the stage is split: "block:1/2". */
+  readonly stage: string;
+  /** The block's name in a task graph, else empty. */
+  readonly name: string;
+  readonly core: number;
+  readonly readyCycle: number;
+  readonly startCycle: number;
+  readonly computeStartCycle: number;
+  readonly computeCycles: number;
+  readonly endCycle: number;
+}
+
+/** Emitted when a policy cuts a frame: `task` cannot start before `after` has ended. */
+export interface DependencyRecord {
+  readonly task: number;
+  readonly after: number;
+  readonly bytes: number;
+}
+
+/** A core's stay in one state. A core's spans are not empty, come in order and cover the run. */
+export interface SpanRecord {
+  readonly core: number;
+  readonly state: CoreState;
+  readonly startCycle: number;
+  readonly endCycle: number;
+  /** The task that it runs or waits for. */
+  readonly task: number | null;
+  /**
+   * For a wait that another core ended: that core, and the cycle at which it sent the message, ended the task or
+   * reached the barrier as the last one.
+   */
+  readonly causeCore: number | null;
+  readonly causeCycle: number | null;
+}
+
+/** From this cycle until the next record, so many cores compute. */
+export interface ActivityRecord {
+  readonly cycle: number;
+  readonly activeCores: number;
+}
+
+export interface FrameRecord {
+  readonly frame: number;
+  /** I, P or B; empty outside video. */
+  readonly type: string;
+  readonly startCycle: number;
+  readonly endCycle: number;
+  readonly tasks: number;
+  readonly workCycles: number;
+  readonly borderBlocks: number;
+  readonly confinedBlocks: number;
+}
+
+/** Emitted for each core after the run, with its cycles in each state. */
+export type CoreRecord = { readonly core: number; readonly tile: number | null } & Readonly<Record<CoreState, number>>;
+
+/** The physical meshes: user messages, cache requests, and memory traffic with the replies to cache requests. */
+export type NetworkName = "user" | "request" | "memory";
+
+/** Emitted on arrival. Packets are numbered in the order of creation, on each network from 0. */
+export interface PacketRecord {
+  readonly packet: number;
+  readonly network: NetworkName;
+  readonly src: number;
+  readonly dst: number;
+  readonly flits: number;
+  readonly createdCycle: number;
+  readonly arrivalCycle: number;
+}
+
+/** Emitted after the run for each link that carried a flit. */
+export interface LinkRecord {
+  readonly network: NetworkName;
+  readonly src: number;
+  readonly dst: number;
+  readonly flits: number;
+  readonly utilization: number;
+}
+
+/** Emitted when the transfer ends. */
+export interface TransferRecord {
+  readonly transfer: number;
+  readonly core: number;
+  readonly bytes: number;
+  readonly priority: number;
+  readonly requestCycle: number;
+  readonly startCycle: number;
+  readonly endCycle: number;
+}
+
+/** Emitted after the run for each shared server that was used. */
+export interface ResourceRecord {
+  readonly kind: "transferController" | "memoryController" | "homeTile" | "readyQueue" | "lock";
+  readonly index: number;
+  /** Its node on the mesh. */
+  readonly tile: number | null;
+  readonly requests: number;
+  readonly busyCycles: number;
+  /** Summed over the requests. */
+  readonly queueCycles: number;
+  readonly utilization: number;
+}
+
+export interface Records {
+  task: TaskRecord;
+  dependency: DependencyRecord;
+  span: SpanRecord;
+  activity: ActivityRecord;
+  frame: FrameRecord;
+  core: CoreRecord;
+  packet: PacketRecord;
+  link: LinkRecord;
+  transfer: TransferRecord;
+  resource: ResourceRecord;
+  /** A reason to doubt the result. */
+  warning: string;
+}
+
+/**
+ * Receives the kinds of record that it has a method for, and may keep them. Models emit with `records.task?.({ ... })`,
+ * which builds nothing when nobody listens.
+ */
+export type Subscriber = { readonly [Kind in keyof Records]?: (record: Records[Kind]) => void };
+
+const KINDS = [
+  "task",
+  "dependency",
+  "span",
+  "activity",
+  "frame",
+  "core",
+  "packet",
+  "link",
+  "transfer",
+  "resource",
+  "warning",
+] as const;
+
+/** One subscriber that passes each record to all of `subscribers`, in order. */
+export function combineSubscribers(subscribers: readonly Subscriber[]): Subscriber {
+  const combine = <Kind extends keyof Records>(kind: Kind): ((record: Records[Kind]) => void) | undefined => {
+    const listeners = subscribers.filter((subscriber) => subscriber[kind] !== undefined);
+    if (listeners.length === 0) return undefined;
+    return (record: Records[Kind]) => {
+      for (const listener of listeners) listener[kind]?.(record);
+    };
+  };
+  return Object.fromEntries(KINDS.map((kind) => [kind, combine(kind)]));
+}

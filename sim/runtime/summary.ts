@@ -1,0 +1,92 @@
+import type { CoreState } from "./records.ts";
+
+/** The version of summary.json and the CSV files. */
+export const RESULT_FORMAT_VERSION = 1;
+
+// Every summary has every key, so that a sweep's columns are fixed. A figure that does not apply is null.
+
+/** Over all physical meshes. */
+export interface MeshSummary {
+  readonly packets: number;
+  readonly flitHops: number;
+  /** From a packet's creation to the arrival of its tail. */
+  readonly meanLatencyCycles: number | null;
+  readonly meanHops: number | null;
+  /** Flits delivered per node and cycle. */
+  readonly acceptedRate: number;
+  readonly saturated: boolean;
+}
+
+export interface TransferSummary {
+  readonly requests: number;
+  readonly bytes: number;
+  readonly utilization: number;
+  /** Queue and service. */
+  readonly meanDelayCycles: number | null;
+}
+
+export interface CacheSummary {
+  readonly accesses: number;
+  readonly misses: number;
+}
+
+export interface MemorySummary {
+  readonly reads: number;
+  readonly writes: number;
+  readonly remoteAccesses: number;
+  readonly invalidations: number;
+}
+
+/** Means per inter frame; per frame in a run without any. */
+export interface QualitySummary {
+  readonly borderBlocks: number;
+  readonly confinedBlocks: number;
+  readonly estimatedLossDb: number;
+}
+
+export interface ChipSummary {
+  readonly mesh: MeshSummary;
+  readonly transfer: TransferSummary;
+  readonly l1: CacheSummary;
+  readonly l2: CacheSummary;
+  readonly memory: MemorySummary;
+}
+
+/** The figures of a chip whose parts did nothing. */
+export const UNUSED_CHIP: ChipSummary = {
+  mesh: { packets: 0, flitHops: 0, meanLatencyCycles: null, meanHops: null, acceptedRate: 0, saturated: false },
+  transfer: { requests: 0, bytes: 0, utilization: 0, meanDelayCycles: null },
+  l1: { accesses: 0, misses: 0 },
+  l2: { accesses: 0, misses: 0 },
+  memory: { reads: 0, writes: 0, remoteAccesses: 0, invalidations: 0 },
+};
+
+/** What one simulation measures. */
+export interface Measurement extends ChipSummary {
+  readonly cores: number;
+  readonly clockHz: number;
+  readonly makespanCycles: number;
+  readonly seconds: number;
+  readonly frames: number | null;
+  readonly fps: number | null;
+  readonly workCycles: number;
+  readonly tasks: number;
+  readonly peakActiveCores: number;
+  readonly averageActiveCores: number;
+  readonly breakdown: Readonly<Record<CoreState, number>>;
+  readonly quality: QualitySummary;
+  /** Events that the kernel executed: the simulator's effort, not the chip's. */
+  readonly events: number;
+  readonly warnings: readonly string[];
+}
+
+export interface Summary extends Measurement {
+  readonly formatVersion: number;
+  /** Of meshwave. */
+  readonly version: string;
+  readonly seed: number;
+  /** Makespan of the policy `serial` on one core of the same chip. */
+  readonly baselineCycles: number | null;
+  readonly speedup: number | null;
+  readonly efficiency: number | null;
+}

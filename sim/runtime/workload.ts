@@ -1,0 +1,80 @@
+import type { Simulation } from "../kernel/simulation.ts";
+import type { Fields } from "../parameters/declaration.ts";
+import type { Chip, ChipDesign } from "./chip.ts";
+import type { Footprint } from "./footprint.ts";
+import type { Frame, Stage } from "./frame.ts";
+import type { CoreLedger } from "./ledger.ts";
+import type { Model } from "./model.ts";
+import type { Subscriber } from "./records.ts";
+import type { Measurement } from "./summary.ts";
+
+/** The piece of a frame that one task covers. */
+export interface TaskWork {
+  /** -1 for a task that belongs to no block. */
+  readonly block: number;
+  readonly stage: Stage;
+  /** From 0, of `parts`. */
+  readonly part: number;
+  readonly parts: number;
+  /** Whether the policy kept this task's dependency on that block of the same frame. */
+  needs(input: number): boolean;
+}
+
+/** A frame with what only the runtime may know of it. */
+export interface FrameWork {
+  readonly frame: Frame;
+  /** True compute time of each block, in whole cycles. */
+  readonly costCycles: Float64Array;
+  /** Adds the memory that a task touches. Without it, tasks touch none. */
+  footprint?(task: TaskWork, into: Footprint): void;
+}
+
+/** What a policy may know before the first frame. */
+export type WorkloadShape =
+  | { readonly kind: "video"; readonly frames: number; readonly rows: number; readonly cols: number }
+  | { readonly kind: "graph"; readonly frames: number };
+
+/** Work that a policy cuts and assigns. */
+export interface ScheduledWorkload {
+  readonly shape: WorkloadShape;
+  /** Starts a run. The returned function is asked for frames in rising order, and may reuse a frame's costs afterwards. */
+  open(simulation: Simulation): (index: number) => FrameWork;
+  /** Loss of quality when this share of a frame's blocks lies on a border. */
+  estimateLossDb?(borderShare: number): number;
+}
+
+export interface RunContext {
+  readonly simulation: Simulation;
+  readonly chip: Chip;
+  readonly ledger: CoreLedger;
+  readonly records: Subscriber;
+}
+
+/** What a workload knows better than the chip, such as a mesh's figures without the warm-up. */
+export type WorkloadResult = Pick<Measurement, "makespanCycles" | "tasks"> &
+  Partial<Pick<Measurement, "frames" | "quality">> & { readonly mesh?: Partial<Measurement["mesh"]> };
+
+export interface WorkloadRun {
+  /** The share that is done, from 0 to 1. */
+  progress(): number;
+  /** Called when no event is left or the simulation was stopped. Throws a SimulationError if work remains. */
+  finish(): WorkloadResult;
+}
+
+/** Work that drives the hardware itself and needs no policy. */
+export interface DrivingWorkload {
+  /** Whether one core would do the same total work, so that a speed-up has a meaning. */
+  readonly hasBaseline?: boolean;
+  /** Schedules the first events. */
+  start(context: RunContext): WorkloadRun;
+}
+
+/** It holds no state of a run, so it serves any number of them. */
+export type Workload = ScheduledWorkload | DrivingWorkload;
+
+export type WorkloadModel<F extends Fields = Fields> = Model<F, { readonly chip: ChipDesign }, Workload>;
+
+/** Gives `create` the types of its parameters. */
+export function defineWorkload<const F extends Fields>(model: WorkloadModel<F>): WorkloadModel<F> {
+  return model;
+}
