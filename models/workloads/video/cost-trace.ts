@@ -1,0 +1,121 @@
+import { grown } from "../../../sim/kernel/arrays.ts";
+import { quoted } from "../../../sim/parameters/errors.ts";
+import type { InputFile, Table } from "../../../sim/parameters/input-file.ts";
+import { LIMITS } from "../../../sim/parameters/limits.ts";
+import type { FrameType } from "../../../sim/runtime/frame.ts";
+
+export interface CostTrace {
+  readonly rows: number;
+  readonly cols: number;
+  readonly unit: "ns" | "cycles";
+  /** Whether the file marks its costs as estimates, as `import-video` does. */
+  readonly estimated: boolean;
+  /** In coding order. Block `row * cols + col` indexes `costs`. */
+  readonly frames: readonly { readonly type: FrameType; readonly costs: Float64Array }[];
+}
+
+const COST_COLUMNS = [
+  { column: "cost_ns", unit: "ns", factor: 1 },
+  { column: "cost_us", unit: "ns", factor: 1000 },
+  { column: "cost_cycles", unit: "cycles", factor: 1 },
+] as const;
+
+/** Each row of the file is kept as this many integers: frame, row, column and line. */
+const PLACE = 4;
+
+function findCostColumn(file: InputFile, table: Table): (typeof COST_COLUMNS)[number] {
+  const found = COST_COLUMNS.filter(({ column }) => table.has(column));
+  if (found.length === 1) return found[0];
+  const names = (found.length > 0 ? found : COST_COLUMNS).map(({ column }) => column);
+  const reason =
+    found.length > 0
+      ? `the header has the cost columns ${names.join(" and ")}. Keep one of them.`
+      : `the header has no cost column. Name one of ${names.join(", ")}, to say the unit.`;
+  return file.fail(reason, table.headerLine);
+}
+
+/** Reads a CSV that has one row for each block of each frame, in any order. */
+export function parseCostTrace(file: InputFile): CostTrace {
+  const table = file.table(["frame", "type", "row", "col"]);
+  const { column, unit, factor } = findCostColumn(file, table);
+  const hasEstimated = table.has("estimated");
+  const types = new Map<number, { type: FrameType; line: number }>();
+  let places = new Int32Array(1024 * PLACE);
+  let costs = new Float64Array(1024);
+  let [count, rows, cols, estimated] = [0, 0, 0, false];
+
+  for (const entry of table.rows) {
+    const { line } = entry;
+    const frame = entry.integer("frame", 0, LIMITS.frames - 1);
+    const row = entry.integer("row");
+    const col = entry.integer("col");
+    rows = Math.max(rows, row + 1);
+    cols = Math.max(cols, col + 1);
+    if (rows * cols > LIMITS.blocksPerFrame) {
+      file.fail(`a frame of ${rows} × ${cols} blocks is above the limit of ${LIMITS.blocksPerFrame} blocks.`, line);
+    }
+
+    const type = entry.text("type").toUpperCase();
+    if (type !== "I" && type !== "P" && type !== "B") {
+      return file.fail(`column type: expected I, P or B, not ${quoted(entry.text("type"))}.`, line);
+    }
+    const first = types.get(frame);
+    if (first === undefined) types.set(frame, { type, line });
+    else if (first.type !== type) {
+      file.fail(`frame ${frame} has type ${type} here, but type ${first.type} on line ${first.line}.`, line);
+    }
+
+    const written = entry.number(column, 0);
+    // Rounding to 15 digits keeps 1.001 us from becoming 1000.9999999999999 ns.
+    const cost = factor === 1 ? written : Number((written * factor).toPrecision(15));
+    if (!(cost <= Number.MAX_SAFE_INTEGER)) file.fail(`column ${column}: ${written} is too large to count.`, line);
+    if (hasEstimated && !estimated) estimated = !/^(0|no|false|)$/i.test(entry.text("estimated"));
+
+    if (count === costs.length) [places, costs] = [grown(places, 2 * count * PLACE), grown(costs, 2 * count)];
+    const at = count * PLACE;
+    places[at] = frame;
+    places[at + 1] = row;
+    places[at + 2] = col;
+    places[at + 3] = line;
+    costs[count++] = cost;
+  }
+  if (count === 0) file.fail("there is no row below the header.", table.headerLine);
+
+  const frameTypes = Array.from({ length: types.size }, (_, frame) => {
+    const type = types.get(frame)?.type;
+    return type ?? file.fail(`frame ${frame} is missing. Frames are numbered from 0, without gaps, in coding order.`);
+  });
+  const ordered = inBlockOrder(file, places, costs.subarray(0, count), { frames: types.size, rows, cols });
+  const blocks = rows * cols;
+  const frames = frameTypes.map((type, frame) => ({
+    type,
+    costs: ordered.subarray(frame * blocks, (frame + 1) * blocks),
+  }));
+  return { rows, cols, unit, estimated, frames };
+}
+
+/** Allocates by the number of rows read, never by the size that they claim: n rows must fill the first n places. */
+function inBlockOrder(
+  file: InputFile,
+  places: Int32Array,
+  costs: Float64Array,
+  { frames, rows, cols }: { frames: number; rows: number; cols: number },
+): Float64Array {
+  const nameOf = (index: number): string =>
+    `the block at frame ${Math.floor(index / (rows * cols))}, row ${Math.floor(index / cols) % rows}, col ${index % cols}`;
+  const ordered = new Float64Array(costs.length);
+  const lines = new Int32Array(costs.length + 1);
+  for (let entry = 0, at = 0; entry < costs.length; entry++, at += PLACE) {
+    const index = (places[at] * rows + places[at + 1]) * cols + places[at + 2];
+    if (index > costs.length) continue;
+    if (lines[index] > 0) file.fail(`${nameOf(index)} is repeated: line ${lines[index]} has it too.`, places[at + 3]);
+    lines[index] = places[at + 3];
+    if (index < costs.length) ordered[index] = costs[entry];
+  }
+  const missing = lines.indexOf(0);
+  if (missing < frames * rows * cols) {
+    const extent = `Every frame needs rows 0 to ${rows - 1} and cols 0 to ${cols - 1}, the largest in the file.`;
+    file.fail(`${nameOf(missing)} is missing. ${extent}`);
+  }
+  return ordered;
+}
