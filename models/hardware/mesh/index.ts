@@ -1,0 +1,53 @@
+import type { Simulation } from "../../../sim/kernel/simulation.ts";
+import type { Network } from "../../../sim/runtime/chip.ts";
+import type { NetworkName, Subscriber } from "../../../sim/runtime/records.ts";
+import type { MeshSummary } from "../../../sim/runtime/summary.ts";
+import { MeshNetwork } from "./network.ts";
+import type { MeshSettings } from "./settings.ts";
+
+export { hopsBetween, zeroLoadCycles } from "./routes.ts";
+export { MESH_PARAMETERS, type MeshSettings } from "./settings.ts";
+
+/** The physical meshes of one chip in one run. */
+export class Meshes {
+  private readonly simulation: Simulation;
+  private readonly settings: MeshSettings;
+  private readonly records: Subscriber;
+  private readonly networks = new Map<NetworkName, MeshNetwork>();
+
+  constructor(simulation: Simulation, settings: MeshSettings, records: Subscriber) {
+    this.simulation = simulation;
+    this.settings = settings;
+    this.records = records;
+  }
+
+  /** Builds the mesh at first use. Its `send` takes a packet of any length from 1 flit, also from a node to itself. */
+  network(name: NetworkName): Network {
+    const network = this.networks.get(name) ?? new MeshNetwork(name, this.simulation, this.settings, this.records);
+    this.networks.set(name, network);
+    return network;
+  }
+
+  /** Emits the link records and any warning. Only packets that have arrived are counted. */
+  finish(makespanCycles: number): MeshSummary {
+    // Write-backs that nobody waits for may arrive after the makespan, but a link is never more than full.
+    const perCycle = (flits: number): number => (makespanCycles > 0 ? flits / makespanCycles : 0);
+    for (const [network, { loads }] of this.networks) {
+      if (this.records.link === undefined) break;
+      for (const link of loads.used()) {
+        this.records.link({ network, ...link, utilization: Math.min(1, perCycle(link.flits)) });
+      }
+    }
+    const total = (key: keyof MeshNetwork["delivered"]): number =>
+      [...this.networks.values()].reduce((sum, { delivered }) => sum + delivered[key], 0);
+    const packets = total("packets");
+    return {
+      packets,
+      flitHops: total("flitHops"),
+      meanLatencyCycles: packets === 0 ? null : total("latencyCycles") / packets,
+      meanHops: packets === 0 ? null : total("hops") / packets,
+      acceptedRate: perCycle(total("flits")) / (this.settings.cols * this.settings.rows),
+      saturated: false,
+    };
+  }
+}
