@@ -2,6 +2,7 @@ import { grown } from "../../../sim/kernel/arrays.ts";
 import type { Handler, Simulation } from "../../../sim/kernel/simulation.ts";
 import type { Network } from "../../../sim/runtime/chip.ts";
 import type { NetworkName, Subscriber } from "../../../sim/runtime/records.ts";
+import { FlitFabric } from "./flit-fabric.ts";
 import { LinkLoads } from "./link-loads.ts";
 import { PacketFabric } from "./packet-fabric.ts";
 import { Grid, zeroLoadCycles } from "./routes.ts";
@@ -42,7 +43,8 @@ export class MeshNetwork implements Network {
     this.rows = settings.rows;
     const grid = new Grid(settings.cols, settings.rows);
     this.loads = new LinkLoads(grid);
-    this.fabric = new PacketFabric(simulation, settings, grid, (slot) => this.arrive(slot));
+    const Model = settings.model === "flit" ? FlitFabric : PacketFabric;
+    this.fabric = new Model(simulation, settings, grid, (slot) => this.arrive(slot));
   }
 
   send(src: number, dst: number, flits: number, delivered: Handler, token: number, number = this.created): void {

@@ -48,6 +48,13 @@ export class Grid {
     this.y = Int32Array.from({ length: this.nodes }, (_, node) => Math.floor(node / cols));
   }
 
+  /** The output that a packet for `dst` takes at `node`. */
+  portTowards(node: number, dst: number): number {
+    const east = this.x[dst] - this.x[node];
+    if (east !== 0) return east > 0 ? Port.east : Port.west;
+    return dst === node ? Port.local : dst > node ? Port.south : Port.north;
+  }
+
   /** What is added to a node's number by leaving through a port other than the local one. */
   step(port: number): number {
     return (port < Port.south ? 1 : this.cols) * (port & 1 ? -1 : 1);

@@ -1,0 +1,55 @@
+/** No cycle is set. */
+export const NEVER = -1;
+
+/**
+ * One output of a router, or a node's way into its router, together with the FIFO that it fills and that FIFO's credits.
+ *
+ * The FIFO is a ring. A slot counts as taken from when its flit's entry is known until its departure is known, which
+ * may both be ahead of the clock. A taken slot holds the cycle in which the flit arrives; a free one holds the cycle in
+ * which its credit is back.
+ */
+export class Channel {
+  readonly id: number;
+  /** The router that the FIFO belongs to, and its input port there. */
+  readonly router: number;
+  readonly inputPort: number;
+  readonly kind: "source" | "link" | "sink";
+  /** From sending a flit to the cycle that its slot holds. A sink frees the slot at once, so it adds the credit's way. */
+  readonly delayCycles: number;
+
+  readonly slotCycles: Float64Array;
+  /** Set in the slots of head flits. */
+  readonly slotPackets: Int32Array;
+  front = 0;
+  back = 0;
+  taken = 0;
+
+  // The sending end.
+  /** The input whose packet holds this output. */
+  owner: Channel | null = null;
+  packet = 0;
+  flitsLeft = 0;
+  /** The first cycle in which another flit may be sent. */
+  sendCycle = 0;
+  /** One bit for each input port whose front flit is a head that wants this output. */
+  requests = 0;
+  /** The input port that round robin tries first. */
+  pointer = 0;
+  arbitrationCycle = NEVER;
+
+  // The receiving end.
+  /** The output that the packet at the front holds. */
+  target: Channel | null = null;
+  /** The first cycle in which the next head flit may leave. */
+  headCycle = 0;
+
+  constructor(id: number, kind: Channel["kind"], router: number, inputPort: number, delay: number, slots: number) {
+    this.id = id;
+    this.kind = kind;
+    this.router = router;
+    this.inputPort = inputPort;
+    this.delayCycles = delay;
+    this.slotCycles = new Float64Array(slots);
+    this.slotPackets = new Int32Array(slots);
+  }
+}
