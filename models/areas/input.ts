@@ -1,2 +1,4 @@
-export const workloads = {};
+import { graph } from "../workloads/graph/index.ts";
+
+export const workloads = { graph };
 export const policies = {};
