@@ -1,0 +1,113 @@
+import type { Handler, Simulation } from "../../sim/kernel/simulation.ts";
+import type { Network } from "../../sim/runtime/chip.ts";
+import { type MeshSettings, zeroLoadCycles } from "./mesh/index.ts";
+import type { ChipSettings } from "./parameters.ts";
+import { ignore, Pool } from "./pool.ts";
+
+/** An address, a counter, and what the crossbar moves at a time. */
+export const WORD_BYTES = 4;
+
+/** Carries bytes between tiles. It never calls `arrived` before it returns. */
+export interface Channel {
+  send(fromTile: number, toTile: number, bytes: number, arrived: Handler, token: number): void;
+}
+
+type CrossbarSettings = ChipSettings["crossbar"];
+
+/** Joins every pair of tiles directly. Left out: contention. */
+export class Crossbar implements Channel {
+  private readonly simulation: Simulation;
+  private readonly settings: CrossbarSettings;
+
+  constructor(simulation: Simulation, settings: CrossbarSettings) {
+    this.simulation = simulation;
+    this.settings = settings;
+  }
+
+  send(_fromTile: number, _toTile: number, bytes: number, arrived: Handler, token: number): void {
+    this.simulation.schedule(crossbarCycles(this.settings, bytes), arrived, token);
+  }
+}
+
+class LongMessage {
+  readonly id: number;
+  fromTile = 0;
+  toTile = 0;
+  unsentFlits = 0;
+  packetsUnderWay = 0;
+  arrived: Handler = ignore;
+  token = 0;
+
+  constructor(id: number) {
+    this.id = id;
+  }
+}
+
+/** Sends bytes over one physical mesh, as packets that each have one header flit. */
+export class MeshChannel implements Channel {
+  private readonly network: Network;
+  private readonly flitBytes: number;
+  private readonly maxPayloadFlits: number;
+  /** Packets of one message that exist at a time: enough to keep its route full, so that size costs no memory. */
+  private readonly windowPackets: number;
+  private readonly longMessages = new Pool((id) => new LongMessage(id));
+
+  constructor(network: Network, settings: MeshSettings) {
+    const { cols, rows, maxPacketFlits } = settings;
+    this.network = network;
+    this.flitBytes = settings.flitBytes;
+    this.maxPayloadFlits = maxPacketFlits - 1;
+    this.windowPackets = 1 + Math.ceil(zeroLoadCycles(settings, 0, cols * rows - 1, maxPacketFlits) / maxPacketFlits);
+  }
+
+  send(fromTile: number, toTile: number, bytes: number, arrived: Handler, token: number): void {
+    const payloadFlits = Math.ceil(bytes / this.flitBytes);
+    if (payloadFlits <= this.maxPayloadFlits) {
+      this.network.send(fromTile, toTile, 1 + payloadFlits, arrived, token);
+      return;
+    }
+    const message = this.longMessages.take();
+    message.fromTile = fromTile;
+    message.toTile = toTile;
+    message.unsentFlits = payloadFlits;
+    message.arrived = arrived;
+    message.token = token;
+    this.fillWindow(message);
+  }
+
+  private fillWindow(message: LongMessage): void {
+    while (message.unsentFlits > 0 && message.packetsUnderWay < this.windowPackets) {
+      const payloadFlits = Math.min(message.unsentFlits, this.maxPayloadFlits);
+      message.unsentFlits -= payloadFlits;
+      message.packetsUnderWay++;
+      this.network.send(message.fromTile, message.toTile, 1 + payloadFlits, this.packetArrived, message.id);
+    }
+  }
+
+  private readonly packetArrived = (id: number): void => {
+    const message = this.longMessages.items[id];
+    message.packetsUnderWay--;
+    this.fillWindow(message);
+    if (message.packetsUnderWay > 0) return;
+    this.longMessages.release(message);
+    message.arrived(message.token);
+  };
+}
+
+/** What `Channel.send` takes on an idle chip; for several packets through shallow buffers, nearly so. */
+export function idleMessageCycles(
+  mesh: MeshSettings | undefined,
+  crossbar: CrossbarSettings,
+  fromTile: number,
+  toTile: number,
+  bytes: number,
+): number {
+  if (mesh === undefined) return crossbarCycles(crossbar, bytes);
+  const payloadFlits = Math.ceil(bytes / mesh.flitBytes);
+  const headerFlits = Math.max(1, Math.ceil(payloadFlits / (mesh.maxPacketFlits - 1)));
+  return zeroLoadCycles(mesh, fromTile, toTile, headerFlits + payloadFlits);
+}
+
+function crossbarCycles({ latencyCycles, wordCycles }: CrossbarSettings, bytes: number): number {
+  return latencyCycles + wordCycles * Math.ceil(bytes / WORD_BYTES);
+}

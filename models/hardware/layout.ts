@@ -1,0 +1,58 @@
+import { LIMITS } from "../../sim/parameters/limits.ts";
+import type { ModelContext } from "../../sim/runtime/model.ts";
+import type { MeshSettings } from "./mesh/index.ts";
+import type { ChipSettings } from "./parameters.ts";
+import { placeCores } from "./placement.ts";
+
+const LEAST_SIDE = 8;
+
+/** Where things are. Without a mesh, each core counts as a tile. */
+export interface Layout {
+  readonly tiles: number;
+  readonly tileOfCore: readonly number[];
+  readonly mesh?: MeshSettings;
+}
+
+/** Sizes the mesh and places the cores, or refuses what does not fit. */
+export function layOut(settings: ChipSettings, context: ModelContext): Layout {
+  const { mesh, placement } = settings;
+  const named = {
+    "memory.homeTile": settings.memory.homeTile,
+    "transfer.tile": mesh ? (settings.transfer.tile ?? 0) : 0,
+  };
+  const listed = mesh === undefined || typeof placement === "string" ? undefined : placement;
+  const givenTiles = mesh?.cols !== undefined && mesh.rows !== undefined ? mesh.cols * mesh.rows : Infinity;
+  const cores = context.given("cores")
+    ? settings.cores
+    : Math.min(listed?.length ?? settings.cores, givenTiles, LIMITS.cores);
+  if (mesh !== undefined && cores > givenTiles) {
+    const remedy = "Leave out mesh.cols and mesh.rows, and the mesh grows to hold them.";
+    context.refuse(
+      "cores",
+      `${cores} cores do not fit the ${givenTiles} tiles of a ${mesh.cols}×${mesh.rows} mesh. ${remedy}`,
+    );
+  }
+  if (listed !== undefined && listed.length < cores) {
+    context.refuse("placement", `lists ${listed.length} tiles for ${cores} cores.`);
+  }
+
+  // The one-core baseline of a larger chip must still have the tiles that the scenario names.
+  const wanted =
+    cores > 1 ? Math.max(cores, listed?.length ?? 0) : 1 + Math.max(...Object.values(named), ...(listed ?? []));
+  const [cols, rows] = mesh === undefined ? [wanted, 1] : meshSize(wanted, mesh.cols, mesh.rows);
+  const tiles = cols * rows;
+  if (tiles > LIMITS.meshTiles) {
+    context.refuse("mesh", `${cols}×${rows} is ${tiles} tiles, and the limit is ${LIMITS.meshTiles}.`);
+  }
+  const tileOfCore = placeCores(mesh === undefined ? "row-major" : placement, cores, cols, rows);
+  for (const [key, tile] of Object.entries({ ...named, placement: Math.max(...tileOfCore) })) {
+    if (tile >= tiles) context.refuse(key, `there is no tile ${tile}: this chip's tiles are 0 to ${tiles - 1}.`);
+  }
+  return { tiles, tileOfCore, mesh: mesh && { ...mesh, cols, rows } };
+}
+
+function meshSize(tiles: number, cols: number | undefined, rows: number | undefined): [number, number] {
+  const across = (side: number): number => Math.max(LEAST_SIDE, Math.ceil(tiles / side));
+  const width = cols ?? across(rows ?? Math.sqrt(tiles));
+  return [width, rows ?? across(width)];
+}

@@ -1,0 +1,70 @@
+import type { Handler } from "../../../sim/kernel/simulation.ts";
+import type { DataPath, MemoryPort, StoreMode } from "../../../sim/runtime/chip.ts";
+import type { Footprint } from "../../../sim/runtime/footprint.ts";
+import { type ChipSummary, UNUSED_CHIP } from "../../../sim/runtime/summary.ts";
+import type { Substrate } from "../substrate.ts";
+import { CorePort, Then } from "./core-port.ts";
+import { SharedMemory, type TileHandlers } from "./shared-memory.ts";
+
+/** Takes tasks' data and single accesses through the caches, which are built at the first access. */
+export class CachePath implements DataPath, MemoryPort {
+  readonly waitState = "memory";
+  private readonly substrate: Substrate;
+  private memory: SharedMemory | undefined;
+  /** By tile. */
+  private readonly ports: (CorePort | undefined)[];
+  private readonly handlers: TileHandlers = {
+    lineArrived: (tile) => this.ports[tile]?.resume(),
+    storeBegan: (tile) => this.ports[tile]?.storeBegan(),
+    storeEnded: (tile) => this.ports[tile]?.storeEnded(),
+  };
+
+  constructor(substrate: Substrate) {
+    this.substrate = substrate;
+    this.ports = new Array(substrate.layout.tiles).fill(undefined);
+  }
+
+  load(core: number, footprint: Footprint, done: Handler): void {
+    if (footprint.count === 0) done(core);
+    else this.portOf(core).walk(footprint, false, Then.goOn, done);
+  }
+
+  store(core: number, footprint: Footprint, mode: StoreMode, done: Handler): void {
+    if (footprint.count === 0) done(core);
+    else this.portOf(core).walk(footprint, true, mode === "publish" ? Then.flush : Then.goOn, done);
+  }
+
+  flush(core: number, done: Handler): void {
+    if (this.memory === undefined) done(core);
+    else this.portOf(core).flush(done);
+  }
+
+  access(core: number, address: number, bytes: number, write: boolean, done: Handler): void {
+    this.portOf(core).access(address, bytes, write, Then.goOn, done);
+  }
+
+  modify(core: number, address: number, bytes: number, done: Handler): void {
+    this.portOf(core).access(address, bytes, false, Then.storeThem, done);
+  }
+
+  finish(makespanCycles: number): Pick<ChipSummary, "l1" | "l2" | "memory"> {
+    if (this.memory === undefined) return { l1: UNUSED_CHIP.l1, l2: UNUSED_CHIP.l2, memory: UNUSED_CHIP.memory };
+    const { controllers, counts } = this.memory;
+    const { accesses, misses, remoteAccesses, invalidations } = counts;
+    const total = (key: "accesses" | "misses"): number => this.ports.reduce((sum, port) => sum + (port?.[key] ?? 0), 0);
+    controllers.finish(makespanCycles);
+    return {
+      l1: { accesses: total("accesses"), misses: total("misses") },
+      l2: { accesses, misses },
+      memory: { reads: controllers.reads, writes: controllers.writes, remoteAccesses, invalidations },
+    };
+  }
+
+  private portOf(core: number): CorePort {
+    const { substrate, ports } = this;
+    const tile = substrate.layout.tileOfCore[core];
+    this.memory ??= new SharedMemory(substrate, this.handlers);
+    ports[tile] ??= new CorePort(substrate, this.memory, core, this.handlers);
+    return ports[tile];
+  }
+}

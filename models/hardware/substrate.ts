@@ -1,0 +1,43 @@
+import type { Simulation } from "../../sim/kernel/simulation.ts";
+import type { NetworkName, Subscriber } from "../../sim/runtime/records.ts";
+import { type Channel, Crossbar, MeshChannel } from "./interconnect.ts";
+import type { Layout } from "./layout.ts";
+import { Meshes } from "./mesh/index.ts";
+import type { ChipSettings } from "./parameters.ts";
+import { Server } from "./servers.ts";
+
+/** What all parts of one chip share in one run. */
+export class Substrate {
+  readonly simulation: Simulation;
+  readonly records: Subscriber;
+  readonly settings: ChipSettings;
+  readonly layout: Layout;
+  readonly meshes: Meshes | undefined;
+  /** Each tile as the home of lines and of synchronisation words. */
+  readonly homes: readonly Server[];
+  private readonly channels: Partial<Record<NetworkName, Channel>> = {};
+
+  constructor(simulation: Simulation, records: Subscriber, settings: ChipSettings, layout: Layout) {
+    this.simulation = simulation;
+    this.records = records;
+    this.settings = settings;
+    this.layout = layout;
+    this.meshes = layout.mesh && new Meshes(simulation, layout.mesh, records);
+    this.homes = Array.from({ length: layout.tiles }, () => new Server());
+  }
+
+  /** Builds the channel at first use. */
+  channel(name: NetworkName): Channel {
+    const { meshes, layout } = this;
+    this.channels[name] ??=
+      meshes && layout.mesh
+        ? new MeshChannel(meshes.network(name), layout.mesh)
+        : new Crossbar(this.simulation, this.settings.crossbar);
+    return this.channels[name];
+  }
+
+  /** A tile as records give it. */
+  node(tile: number): number | null {
+    return this.meshes === undefined ? null : tile;
+  }
+}

@@ -1,0 +1,68 @@
+import { IntQueue } from "../../../sim/kernel/arrays.ts";
+import type { Handler } from "../../../sim/kernel/simulation.ts";
+import type { Lock } from "../../../sim/runtime/chip.ts";
+import { ignore } from "../pool.ts";
+import { Usage } from "../servers.ts";
+import type { Substrate } from "../substrate.ts";
+import type { AtomicUnit } from "./atomics.ts";
+
+/**
+ * A fair lock: its home grants it in the order in which the requests arrive. The releasing core does not wait for its
+ * release to get there. Left out: the retries and the unfairness of a test-and-set lock.
+ */
+export class QueueLock implements Lock {
+  private readonly substrate: Substrate;
+  private readonly atomics: AtomicUnit;
+  private readonly home: number;
+  private readonly granted: Handler[];
+  private readonly askedCycle: Float64Array;
+  /** The holder, then the cores that wait. */
+  private readonly queue = new IntQueue();
+  private readonly usage = new Usage();
+  private grantedCycle = 0;
+
+  constructor(substrate: Substrate, atomics: AtomicUnit, homeCore: number) {
+    const { tileOfCore } = substrate.layout;
+    this.substrate = substrate;
+    this.atomics = atomics;
+    this.home = tileOfCore[homeCore];
+    this.granted = tileOfCore.map(() => ignore);
+    this.askedCycle = new Float64Array(tileOfCore.length);
+  }
+
+  acquire(core: number, granted: Handler): void {
+    this.granted[core] = granted;
+    this.atomics.update(this.substrate.layout.tileOfCore[core], this.home, this.asked, core);
+  }
+
+  release(core: number, done: Handler): void {
+    const { simulation, layout, settings } = this.substrate;
+    this.atomics.update(layout.tileOfCore[core], this.home, this.freed, core);
+    simulation.schedule(settings.sync.issueCycles, done, core);
+  }
+
+  finish(index: number, makespanCycles: number): void {
+    const { substrate } = this;
+    this.usage.report(substrate.records, { kind: "lock", index, tile: substrate.node(this.home) }, makespanCycles);
+  }
+
+  private readonly asked = (core: number): void => {
+    this.askedCycle[core] = this.substrate.simulation.now;
+    this.queue.push(core);
+    if (this.queue.length === 1) this.grant();
+  };
+
+  private readonly freed = (): void => {
+    this.usage.busyCycles += this.substrate.simulation.now - this.grantedCycle;
+    this.queue.shift();
+    if (this.queue.length > 0) this.grant();
+  };
+
+  private grant(): void {
+    const core = this.queue.peek();
+    this.grantedCycle = this.substrate.simulation.now;
+    this.usage.requests++;
+    this.usage.queueCycles += this.grantedCycle - this.askedCycle[core];
+    this.atomics.reply(this.home, this.substrate.layout.tileOfCore[core], this.granted[core], core);
+  }
+}

@@ -1,0 +1,50 @@
+import type { Handler } from "../../../sim/kernel/simulation.ts";
+import { ignore, Pool } from "../pool.ts";
+import { Usage } from "../servers.ts";
+import type { Substrate } from "../substrate.ts";
+import type { AtomicUnit } from "./atomics.ts";
+
+/**
+ * Lock-free ready queues: taking a task is one atomic operation at the queue's home, whose reply names the task.
+ * Left out: putting a task in, which the core that makes it ready would do without waiting.
+ */
+export class ReadyQueues {
+  private readonly substrate: Substrate;
+  private readonly atomics: AtomicUnit;
+  private readonly usageByHomeCore = new Map<number, Usage>();
+  private readonly takes = new Pool((id) => ({ id, core: 0, homeCore: 0, done: ignore }));
+
+  constructor(substrate: Substrate, atomics: AtomicUnit) {
+    this.substrate = substrate;
+    this.atomics = atomics;
+  }
+
+  take(core: number, homeCore: number, done: Handler): void {
+    const { tileOfCore } = this.substrate.layout;
+    let usage = this.usageByHomeCore.get(homeCore);
+    if (usage === undefined) {
+      usage = new Usage();
+      this.usageByHomeCore.set(homeCore, usage);
+    }
+    const take = this.takes.take();
+    take.core = core;
+    take.homeCore = homeCore;
+    take.done = done;
+    this.atomics.update(tileOfCore[core], tileOfCore[homeCore], this.taken, take.id, usage);
+  }
+
+  finish(makespanCycles: number): void {
+    const { substrate } = this;
+    for (const [index, usage] of [...this.usageByHomeCore].sort(([a], [b]) => a - b)) {
+      const tile = substrate.node(substrate.layout.tileOfCore[index]);
+      usage.report(substrate.records, { kind: "readyQueue", index, tile }, makespanCycles);
+    }
+  }
+
+  private readonly taken = (id: number): void => {
+    const { tileOfCore } = this.substrate.layout;
+    const take = this.takes.items[id];
+    this.takes.release(take);
+    this.atomics.reply(tileOfCore[take.homeCore], tileOfCore[take.core], take.done, take.core);
+  };
+}
