@@ -13,6 +13,8 @@ export const LIMITS = {
   scenarioBytes: 1_000_000,
   /** For files that are read whole. Address traces are streamed and have no limit. */
   dataFileBytes: 256_000_000,
+  /** Over all frames of an imported clip, so that its trace stays within `dataFileBytes`. */
+  importedBlocks: 10_000_000,
   /** In a table, an address trace or a log. */
   lineCharacters: 1_000_000,
   nestingDepth: 32,

@@ -3,8 +3,8 @@ import type { InputFile } from "../../../sim/parameters/input-file.ts";
 
 const KEYWORD = /^(?:strict|digraph|graph|subgraph|node|edge)$/i;
 const SYMBOL = /->|--|[{}[\];,=:+]/y;
-/** A name or a numeral. Graphviz wants quotes around 1e9 and 2b; without them they are read as what they look like. */
-const WORD = /-?[\d.]+e[-+]\d+|(?:-(?=[\d.]))?[\w.\u00a1-\u1fff\u2030-\uffff]+/iy;
+/** A name or a numeral. Graphviz would split 1e9 and task-1 in two; here the first is a number and the second an error. */
+const WORD = /(?:(?<!\w)-(?=[\d.]))?(?:[\d.]+e[-+]\d+|[\w.\u00a1-\u1fff\u2030-\uffff]+)/iy;
 
 /** The tokens of the DOT language (graphviz.org/doc/info/lang.html), one at a time. */
 export class DotTokens {
