@@ -42,8 +42,10 @@ export interface Lock {
 export interface Network {
   readonly cols: number;
   readonly rows: number;
-  /** Creates a packet now; `delivered(token)` runs when its tail arrives. */
-  send(src: number, dst: number, flits: number, delivered: Handler, token: number): void;
+  /** Creates a packet now; `delivered(token)` runs when its tail arrives. `number` replaces its number in the records. */
+  send(src: number, dst: number, flits: number, delivered: Handler, token: number, number?: number): void;
+  /** Cycles from creation to the tail's arrival for a packet that is alone on the mesh. */
+  zeroLoadCycles(src: number, dst: number, flits: number): number;
 }
 
 export interface TransferPort {
@@ -54,6 +56,8 @@ export interface TransferPort {
 export interface MemoryPort {
   /** One load or store through the caches. The address may be as large as 2^53. */
   access(core: number, address: number, bytes: number, write: boolean, done: Handler): void;
+  /** A load and a store of the same bytes, counted as one access. */
+  modify(core: number, address: number, bytes: number, done: Handler): void;
 }
 
 /** The hardware of one run. Cores are numbered from 0. */

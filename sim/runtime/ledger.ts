@@ -62,6 +62,14 @@ export class CoreLedger {
     this.causeCycles[core] = causeCycle;
   }
 
+  /** As `blame`, for a wait that a message ends: from `sentCycle` on, the wait counts as the message's. */
+  blameMessage(core: number, fromCore: number, sentCycle: number): void {
+    this.blame(core, fromCore, sentCycle);
+    this.endSpan(core, sentCycle);
+    this.states[core] = State.message;
+    this.blame(core, fromCore, sentCycle);
+  }
+
   /** Ends all spans at the makespan, which no `enter` may have passed, and returns the cycles by state. */
   close(makespanCycles: number, tileOfCore?: readonly number[]): Record<CoreState, number> {
     const totals = new Float64Array(CORE_STATES.length);

@@ -19,8 +19,9 @@ export interface Plan {
   /** Adds a task for `block`, or for no block if that is null. Together the tasks must cover each block exactly once. */
   task(block: number | null, options?: TaskOptions): number;
   /**
-   * `task` waits for the task `earlier`, which was added before it, perhaps in an earlier frame. Between cores a message
-   * carries the `bytes`: sent when `earlier` ends if `task` is pinned, and fetched when `task` starts if it is not.
+   * `task` waits for the task `earlier`, which was added before it. Between cores a message carries the `bytes`: sent
+   * when `earlier` ends if `task` is pinned, and fetched when `task` starts if it is not. `earlier` may belong to an
+   * earlier frame, but then without bytes: that data lies in memory.
    */
   after(task: number, earlier: number, bytes?: number): void;
   /**
@@ -32,7 +33,7 @@ export interface Plan {
     readonly keeps?: (block: number, input: number) => boolean;
     readonly stage?: Stage;
   }): number;
-  /** All tasks added so far end before any later one starts. Cores 0 to `cores` - 1 (default: all) flush and meet. */
+  /** The frame's tasks so far end before any later one starts. Cores 0 to `cores` - 1 (default: all) flush and meet. */
   barrier(cores?: number): void;
   /** Declares the blocks that lose a neighbour through this cut, and those of them whose coding modes are confined. */
   borders(borderBlocks: number, confinedBlocks: number): void;
@@ -51,6 +52,8 @@ export interface Dispatch {
   frameOf(task: number): Frame;
   /** -1 for a task of no block. */
   blockOf(task: number): number;
+  /** The core that made a ready task ready. */
+  enablerOf(task: number): number;
   /** Visits the inputs of a ready task, with the core that made each. */
   forEachInput(task: number, visit: (core: number, bytes: number) => void): void;
 }
@@ -68,23 +71,31 @@ export interface Policy<F extends Frame = Frame> {
 
 type Kind = Frame["kind"];
 
-export interface PolicyContext<K extends Kind = Kind> extends ModelContext {
+export interface PolicyContext<Shape extends WorkloadShape = WorkloadShape> extends ModelContext {
   readonly chip: ChipView;
-  readonly workload: Extract<WorkloadShape, { kind: K }>;
+  readonly workload: Shape;
 }
 
-export interface PolicyModel<F extends Fields = Fields, K extends Kind = Kind> {
+export interface PolicyModel<
+  F extends Fields = Fields,
+  Shape extends WorkloadShape = WorkloadShape,
+  Cut extends Frame = Frame,
+> {
   readonly description: string;
   /** The kinds of workload that it can schedule; all, if left out. */
-  readonly workloads?: readonly K[];
+  readonly workloads?: readonly Kind[];
   readonly parameters?: F;
   /** Called when the scenario is checked, and afresh for each run. */
-  create(settings: Settings<F>, context: PolicyContext<K>): Policy<Extract<Frame, { kind: K }>>;
+  create(settings: Settings<F>, context: PolicyContext<Shape>): Policy<Cut>;
 }
 
-/** Gives `create` and `cut` the types of their parameters. */
+/** Gives `create` and `cut` the types that follow from `parameters` and `workloads`. */
 export function definePolicy<const F extends Fields, K extends Kind = Kind>(
-  model: PolicyModel<F, K>,
-): PolicyModel<F, K> {
-  return model;
+  model: { readonly workloads?: readonly K[] } & PolicyModel<
+    F,
+    Extract<WorkloadShape, { kind: K }>,
+    Extract<Frame, { kind: K }>
+  >,
+): PolicyModel {
+  return model as PolicyModel;
 }

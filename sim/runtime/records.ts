@@ -23,6 +23,8 @@ export interface TaskRecord {
   readonly stage: string;
   /** The block's name in a task graph, else empty. */
   readonly name: string;
+  /** How many of its frame's barriers precede it. */
+  readonly barriersBefore: number;
   readonly core: number;
   readonly readyCycle: number;
   readonly startCycle: number;

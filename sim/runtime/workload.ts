@@ -75,6 +75,6 @@ export type Workload = ScheduledWorkload | DrivingWorkload;
 export type WorkloadModel<F extends Fields = Fields> = Model<F, { readonly chip: ChipDesign }, Workload>;
 
 /** Gives `create` the types of its parameters. */
-export function defineWorkload<const F extends Fields>(model: WorkloadModel<F>): WorkloadModel<F> {
-  return model;
+export function defineWorkload<const F extends Fields>(model: WorkloadModel<F>): WorkloadModel {
+  return model as WorkloadModel;
 }

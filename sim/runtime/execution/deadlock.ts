@@ -1,0 +1,37 @@
+import { SimulationError } from "../../kernel/errors.ts";
+import { BARRIER, type Schedule } from "./schedule.ts";
+import { NONE, Status } from "./task-table.ts";
+
+const SHOWN = 8;
+
+/** Says who waits for what, when work is left and no event is. */
+export function deadlockError(
+  { tasks, edges, programs, barriers, policyName }: Schedule,
+  cycle: number,
+): SimulationError {
+  const waits: string[] = [];
+  for (let task = tasks.oldest; task < tasks.next; task++) {
+    const slot = task & tasks.mask;
+    if (tasks.status[slot] === Status.started) waits.push(`${tasks.describe(task)} has started and waits for the chip`);
+    if (tasks.status[slot] === Status.ready && tasks.pinnedCores[slot] === NONE) {
+      waits.push(`${tasks.describe(task)} is ready and waits for policy ${policyName} to start it`);
+    }
+  }
+  programs.forEach((program, core) => {
+    if (program.length === 0 || program.peek() === BARRIER) {
+      const [barrier] = barriers[core];
+      if (barrier)
+        waits.push(`core ${core} waits for barrier ${barrier.index + 1} of frame ${barrier.open.frame.index}`);
+      return;
+    }
+    const task = program.peek();
+    for (let edge = tasks.firstInputs[task & tasks.mask]; edge !== NONE; edge = edges.nextInputs[edge]) {
+      const producer = edges.producers[edge];
+      if (producer < tasks.oldest || tasks.status[producer & tasks.mask] === Status.ended) continue;
+      waits.push(`core ${core} waits to run ${tasks.describe(task)}, which needs ${tasks.describe(producer)}`);
+      return;
+    }
+  });
+  const more = waits.length > SHOWN ? [`and ${waits.length - SHOWN} more`] : [];
+  return new SimulationError([`deadlock at cycle ${cycle}:`, ...waits.slice(0, SHOWN), ...more].join("\n  "));
+}

@@ -1,0 +1,137 @@
+import { BitSet } from "../../kernel/arrays.ts";
+import { type Handler, Phase, type Simulation } from "../../kernel/simulation.ts";
+import type { Frame } from "../frame.ts";
+import type { Dispatch, Policy } from "../policy.ts";
+import { isIndex, type Schedule } from "./schedule.ts";
+import { NONE, Status } from "./task-table.ts";
+
+type StartTask = (task: number, core: number, queueCore: number, causeCore: number) => void;
+
+/** Knows which cores are idle, lets the policy give them unpinned tasks, and checks each of its decisions. */
+export class Dispatcher implements Dispatch {
+  ready: number[] = [];
+  private becomingReady: number[] = [];
+  private unstarted = 0;
+  private roundPending = false;
+  private deciding = false;
+  /** The core whose step asked for the pending round. */
+  private triggerCore = 0;
+  private readonly idle: BitSet;
+  private readonly simulation: Simulation;
+  private readonly schedule: Schedule;
+  private readonly policy: Policy;
+  private readonly startTask: StartTask;
+
+  constructor(simulation: Simulation, schedule: Schedule, policy: Policy, startTask: StartTask) {
+    this.simulation = simulation;
+    this.schedule = schedule;
+    this.policy = policy;
+    this.startTask = startTask;
+    this.idle = new BitSet(schedule.cores);
+    for (let core = 0; core < schedule.cores; core++) this.idle.add(core);
+  }
+
+  taskBecameReady(task: number, enablerCore: number): void {
+    this.schedule.tasks.enablers[task & this.schedule.tasks.mask] = enablerCore;
+    this.becomingReady.push(task);
+    this.unstarted++;
+    this.requestRound(enablerCore);
+  }
+
+  coreBecameIdle(core: number): void {
+    this.idle.add(core);
+    if (this.unstarted > 0) this.requestRound(core);
+  }
+
+  coreBecameBusy(core: number): void {
+    this.idle.delete(core);
+  }
+
+  get now(): number {
+    return this.simulation.now;
+  }
+
+  isIdle(core: number): boolean {
+    return this.idle.has(core);
+  }
+
+  nextIdleCore(from = 0): number {
+    return from < this.schedule.cores ? this.idle.next(Math.max(0, from)) : NONE;
+  }
+
+  start(task: number, core: number, queueCore = 0): void {
+    const { schedule } = this;
+    const { tasks } = schedule;
+    if (!this.deciding) schedule.reject(`started task ${task} outside its assign method`);
+    const slot = this.slotOf(task);
+    if (tasks.pinnedCores[slot] !== NONE) schedule.reject(`started ${tasks.describe(task)}, which is pinned`);
+    if (tasks.status[slot] !== Status.ready) {
+      schedule.reject(
+        `started ${tasks.describe(task)} ${tasks.status[slot] === Status.waiting ? "before it was ready" : "twice"}`,
+      );
+    }
+    schedule.checkCore(core, "started a task on");
+    schedule.checkCore(queueCore, "took a task from the queue of");
+    if (!this.idle.has(core)) schedule.reject(`started ${tasks.describe(task)} on core ${core}, which is busy`);
+    this.unstarted--;
+    this.startTask(
+      task,
+      core,
+      queueCore,
+      tasks.readyCycles[slot] === this.now ? tasks.enablers[slot] : this.triggerCore,
+    );
+  }
+
+  frameOf(task: number): Frame {
+    return this.schedule.tasks.frames[this.slotOf(task)].frame;
+  }
+
+  blockOf(task: number): number {
+    return this.schedule.tasks.blocks[this.slotOf(task)];
+  }
+
+  enablerOf(task: number): number {
+    return this.schedule.tasks.enablers[this.readySlotOf(task)];
+  }
+
+  forEachInput(task: number, visit: (core: number, bytes: number) => void): void {
+    const { tasks, edges } = this.schedule;
+    for (let edge = tasks.firstInputs[this.readySlotOf(task)]; edge !== NONE; edge = edges.nextInputs[edge]) {
+      visit(edges.producerCores[edge], edges.bytes[edge]);
+    }
+  }
+
+  private slotOf(task: number): number {
+    const { tasks } = this.schedule;
+    if (!isIndex(task, tasks.next) || task < tasks.oldest)
+      this.schedule.reject(`named task ${task}, which is in no open frame`);
+    return task & tasks.mask;
+  }
+
+  private readySlotOf(task: number): number {
+    const { tasks } = this.schedule;
+    const slot = this.slotOf(task);
+    if (tasks.status[slot] !== Status.ready)
+      this.schedule.reject(`asked for the inputs of ${tasks.describe(task)}, which is not ready`);
+    return slot;
+  }
+
+  private requestRound(core: number): void {
+    this.triggerCore = core;
+    if (this.roundPending) return;
+    this.roundPending = true;
+    this.simulation.schedule(0, this.round, 0, Phase.dispatch);
+  }
+
+  private readonly round: Handler = () => {
+    const spare = this.ready;
+    this.ready = this.becomingReady;
+    this.becomingReady = spare;
+    // Popping keeps the array's storage, which setting its length would release.
+    while (spare.length > 0) spare.pop();
+    this.roundPending = false;
+    this.deciding = true;
+    this.policy.assign?.(this);
+    this.deciding = false;
+  };
+}

@@ -1,0 +1,246 @@
+import type { Handler, Simulation } from "../../kernel/simulation.ts";
+import { type CoreLedger, State } from "../ledger.ts";
+import type { Policy } from "../policy.ts";
+import type { RunContext, ScheduledWorkload, WorkloadResult, WorkloadRun } from "../workload.ts";
+import { deadlockError } from "./deadlock.ts";
+import { Dispatcher } from "./dispatcher.ts";
+import { FrameSequence } from "./frame-sequence.ts";
+import { Meetings } from "./meetings.ts";
+import { type MessageListener, Messenger } from "./messenger.ts";
+import type { OpenFrame, PlannedBarrier } from "./open-frame.ts";
+import { BARRIER, type Schedule } from "./schedule.ts";
+import { TaskRunner } from "./task-runner.ts";
+import { NONE, Status, type TaskTable } from "./task-table.ts";
+
+/**
+ * Moves each core through the schedule. A core takes the next step of its program as soon as it can, and is idle, open
+ * to the policy's unpinned tasks, while it cannot. A task is: dispatch and fetch (if unpinned), load, compute, store;
+ * then its core sends the messages.
+ */
+export class Executor implements WorkloadRun, MessageListener {
+  private readonly context: RunContext;
+  private readonly simulation: Simulation;
+  private readonly ledger: CoreLedger;
+  private readonly schedule: Schedule;
+  private readonly tasks: TaskTable;
+  private readonly frames: FrameSequence;
+  private readonly dispatcher: Dispatcher;
+  private readonly messenger: Messenger;
+  private readonly runner: TaskRunner;
+  private readonly meetings: Meetings;
+  private readonly currentTasks: Int32Array;
+  private readonly startCycles: Float64Array;
+  private readonly barrierLeftCycles: Float64Array;
+
+  constructor(context: RunContext, workload: ScheduledWorkload, policy: Policy, schedule: Schedule) {
+    this.context = context;
+    this.simulation = context.simulation;
+    this.ledger = context.ledger;
+    this.schedule = schedule;
+    this.tasks = schedule.tasks;
+    this.frames = new FrameSequence(context, schedule, workload, policy);
+    this.dispatcher = new Dispatcher(context.simulation, schedule, policy, this.startUnpinned);
+    this.messenger = new Messenger(context, schedule, this);
+    this.runner = new TaskRunner(context, schedule, policy.prefetch === true, this.taskEnded);
+    this.meetings = new Meetings(context, schedule, this.barrierLeft);
+    this.currentTasks = new Int32Array(schedule.cores);
+    this.startCycles = new Float64Array(schedule.cores);
+    this.barrierLeftCycles = new Float64Array(schedule.cores);
+    this.openFrames(0, NONE, NONE);
+  }
+
+  progress(): number {
+    return this.frames.progress();
+  }
+
+  finish(): WorkloadResult {
+    if (!this.frames.isDone) throw deadlockError(this.schedule, this.simulation.now);
+    return this.frames.result();
+  }
+
+  inputArrived(task: number, fromCore: number, sentCycle: number): void {
+    const { tasks } = this;
+    const slot = task & tasks.mask;
+    if (--tasks.missingInputs[slot] !== 0) return;
+    this.markReady(task, fromCore);
+    const core = tasks.pinnedCores[slot];
+    if (core === NONE || !this.dispatcher.isIdle(core) || this.schedule.programs[core].peek() !== task) return;
+    this.ledger.blameMessage(core, fromCore, sentCycle);
+    this.advance(core);
+  }
+
+  outputsSent(core: number): void {
+    this.advance(core);
+  }
+
+  inputsFetched(core: number): void {
+    this.runner.run(core, this.currentTasks[core]);
+  }
+
+  /** The core takes its program's next step, or waits. */
+  private advance(core: number): void {
+    const program = this.schedule.programs[core];
+    if (program.length === 0) {
+      this.wait(core, State.idle, NONE);
+      return;
+    }
+    const step = program.peek();
+    if (step === BARRIER) {
+      this.reachBarrier(core);
+    } else if (this.tasks.status[step & this.tasks.mask] === Status.ready) {
+      program.shift();
+      this.occupy(core, step);
+      this.runner.run(core, step);
+    } else {
+      this.wait(core, State.dependency, step);
+    }
+  }
+
+  private wait(core: number, state: State, task: number): void {
+    this.ledger.enter(core, state, task);
+    this.dispatcher.coreBecameIdle(core);
+  }
+
+  /** Lets the idle ones among the first `cores` look at their programs again, because of what `causeCore` just did. */
+  private wake(cores: number, causeCore: number): void {
+    for (let core = 0; core < cores; core++) {
+      if (!this.dispatcher.isIdle(core) || this.schedule.programs[core].length === 0) continue;
+      this.ledger.blame(core, causeCore, this.simulation.now);
+      this.advance(core);
+    }
+  }
+
+  private occupy(core: number, task: number): void {
+    this.dispatcher.coreBecameBusy(core);
+    this.tasks.status[task & this.tasks.mask] = Status.started;
+    this.currentTasks[core] = task;
+    this.startCycles[core] = this.simulation.now;
+  }
+
+  private markReady(task: number, enablerCore: number): void {
+    const { tasks } = this;
+    const slot = task & tasks.mask;
+    tasks.status[slot] = Status.ready;
+    tasks.readyCycles[slot] = this.simulation.now;
+    if (tasks.pinnedCores[slot] === NONE) this.dispatcher.taskBecameReady(task, enablerCore);
+  }
+
+  private readonly startUnpinned = (task: number, core: number, queueCore: number, causeCore: number): void => {
+    this.occupy(core, task);
+    this.ledger.blame(core, causeCore, this.simulation.now);
+    this.ledger.enter(core, State.dispatch, task);
+    this.context.chip.takeFromQueue(core, queueCore, this.taken);
+  };
+
+  private readonly taken: Handler = (core) => {
+    this.messenger.fetchInputs(core, this.currentTasks[core]);
+  };
+
+  private readonly taskEnded: Handler = (core) => {
+    const { tasks } = this;
+    const task = this.currentTasks[core];
+    const slot = task & tasks.mask;
+    const open = tasks.frames[slot];
+    let outputs = tasks.firstOutputs[slot];
+    const barrier = tasks.pinnedCores[slot] === NONE ? open.barriers.at(tasks.barriersBefore[slot]) : undefined;
+    tasks.status[slot] = Status.ended;
+    this.schedule.edges.freeInputs(tasks.firstInputs[slot]);
+    if (this.context.records.task !== undefined) this.emitTask(core, task);
+
+    if (--open.stepsLeft === 0) {
+      this.frames.ended(open);
+      outputs = this.openFrames(core, task, outputs);
+    }
+    if (barrier !== undefined && --barrier.unpinnedLeft === 0) this.wake(barrier.cores, core);
+    this.messenger.sendOutputs(core, task, outputs);
+  };
+
+  private reachBarrier(core: number): void {
+    if (this.schedule.barriers[core][0].unpinnedLeft > 0) {
+      this.wait(core, State.barrier, NONE);
+      return;
+    }
+    this.schedule.programs[core].shift();
+    this.dispatcher.coreBecameBusy(core);
+    this.runner.flush(core, this.meetings.arrive);
+  }
+
+  private readonly barrierLeft = (core: number, barrier: PlannedBarrier, isFirst: boolean): void => {
+    const { tasks } = this;
+    const { open } = barrier;
+    this.barrierLeftCycles[core] = this.simulation.now;
+    if (isFirst) {
+      const end = open.barriers.at(barrier.index + 1)?.firstTaskAfter ?? open.firstTask + open.tasks;
+      for (let task = barrier.firstTaskAfter; task < end; task++) {
+        if (tasks.pinnedCores[task & tasks.mask] === NONE) this.inputArrived(task, core, this.simulation.now);
+      }
+    }
+    if (--open.stepsLeft === 0) {
+      this.frames.ended(open);
+      this.openFrames(core, NONE, NONE);
+    }
+    this.advance(core);
+  };
+
+  /**
+   * Opens the frames that there is room for. When `endedTask` on `core` made that room, only that core knows of it and
+   * must tell the others: the signals join its list of `outputs`, which is returned.
+   */
+  private openFrames(core: number, endedTask: number, outputs: number): number {
+    const { tasks } = this;
+    let allOutputs = outputs;
+    for (let open = this.frames.openNext(); open !== undefined; open = this.frames.openNext()) {
+      if (endedTask !== NONE) allOutputs = this.addStartSignals(open, core, endedTask, allOutputs);
+      for (let task = open.firstTask; task < tasks.next; task++) {
+        if (tasks.missingInputs[task & tasks.mask] === 0) this.markReady(task, core);
+      }
+    }
+    this.wake(this.schedule.cores, core);
+    return allOutputs;
+  }
+
+  /** A core needs a signal if nothing else holds back its first task of the frame. */
+  private addStartSignals(open: OpenFrame, fromCore: number, endedTask: number, outputs: number): number {
+    const { tasks, edges, cores } = this.schedule;
+    const end = open.barriers.at(0)?.firstTaskAfter ?? tasks.next;
+    const seen = new Uint8Array(cores);
+    seen[fromCore] = 1;
+    let allOutputs = outputs;
+    for (let task = open.firstTask; task < end; task++) {
+      const slot = task & tasks.mask;
+      const core = tasks.pinnedCores[slot];
+      if (core === NONE || seen[core] === 1) continue;
+      seen[core] = 1;
+      if (tasks.missingInputs[slot] > 0) continue;
+      allOutputs = edges.add(endedTask, task, 0, tasks.firstInputs[slot], allOutputs);
+      tasks.firstInputs[slot] = allOutputs;
+      tasks.missingInputs[slot] = 1;
+    }
+    return allOutputs;
+  }
+
+  private emitTask(core: number, task: number): void {
+    const { tasks } = this;
+    const slot = task & tasks.mask;
+    const { frame } = tasks.frames[slot];
+    const block = tasks.blocks[slot] === NONE ? null : tasks.blocks[slot];
+    const inGrid = block !== null && frame.kind === "video";
+    const afterBarrier = tasks.barriersBefore[slot] > 0 && tasks.pinnedCores[slot] !== NONE;
+    this.context.records.task?.({
+      task,
+      frame: frame.index,
+      block,
+      row: inGrid ? Math.floor(block / frame.cols) : null,
+      col: inGrid ? block % frame.cols : null,
+      stage: tasks.stageLabel(slot),
+      name: block !== null && frame.kind === "graph" ? frame.nameOf(block) : "",
+      barriersBefore: tasks.barriersBefore[slot],
+      core,
+      readyCycle: Math.max(tasks.readyCycles[slot], afterBarrier ? this.barrierLeftCycles[core] : 0),
+      startCycle: this.startCycles[core],
+      computeStartCycle: this.runner.computeStartCycles[core],
+      computeCycles: tasks.costCycles[slot],
+      endCycle: this.simulation.now,
+    });
+  }
+}

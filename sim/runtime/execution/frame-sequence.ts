@@ -1,0 +1,111 @@
+import type { Policy } from "../policy.ts";
+import type { FrameWork, RunContext, ScheduledWorkload, WorkloadResult } from "../workload.ts";
+import { OpenFrame } from "./open-frame.ts";
+import { Planner } from "./planner.ts";
+import type { Schedule } from "./schedule.ts";
+
+/** Sums over frames, for the means of QualitySummary. */
+class QualityTally {
+  frames = 0;
+  borderBlocks = 0;
+  confinedBlocks = 0;
+  lossDb = 0;
+}
+
+/** Has frames cut as there is room for them, and drops them, in order, when they are done. */
+export class FrameSequence {
+  private readonly open: OpenFrame[] = [];
+  private opened = 0;
+  private dropped = 0;
+  private endCycle = 0;
+  private readonly interQuality = new QualityTally();
+  private readonly intraQuality = new QualityTally();
+  private readonly context: RunContext;
+  private readonly schedule: Schedule;
+  private readonly workload: ScheduledWorkload;
+  private readonly workOf: (index: number) => FrameWork;
+  private readonly planner: Planner;
+  private readonly framesInFlight: number;
+
+  constructor(context: RunContext, schedule: Schedule, workload: ScheduledWorkload, policy: Policy) {
+    this.context = context;
+    this.schedule = schedule;
+    this.workload = workload;
+    this.workOf = workload.open(context.simulation);
+    this.planner = new Planner(schedule, policy, context.records);
+    this.framesInFlight = policy.framesInFlight ?? 1;
+    if (!Number.isInteger(this.framesInFlight) || this.framesInFlight < 1) {
+      schedule.reject(`asked for ${this.framesInFlight} frames in flight; it must be a whole number of at least 1`);
+    }
+  }
+
+  get isDone(): boolean {
+    return this.dropped === this.workload.shape.frames;
+  }
+
+  /** Cuts the next frame, if there is one and room for it. */
+  openNext(): OpenFrame | undefined {
+    if (this.opened === this.workload.shape.frames || this.open.length === this.framesInFlight) return undefined;
+    const open = new OpenFrame(this.workOf(this.opened++), this.context.simulation.now, this.schedule.tasks.next);
+    this.open.push(open);
+    this.planner.cut(open);
+    return open;
+  }
+
+  /** Notes that a frame has no step left. Its tasks may be overwritten after this. */
+  ended(open: OpenFrame): void {
+    open.endCycle = this.context.simulation.now;
+    this.endCycle = open.endCycle;
+    while (this.open.length > 0 && this.open[0].stepsLeft === 0) this.drop(this.open.splice(0, 1)[0]);
+  }
+
+  progress(): number {
+    const partly = this.open.reduce((sum, open) => sum + Math.max(0, 1 - open.stepsLeft / open.tasks), 0);
+    return (this.dropped + partly) / this.workload.shape.frames;
+  }
+
+  result(): WorkloadResult {
+    const { frames, borderBlocks, confinedBlocks, lossDb } =
+      this.interQuality.frames > 0 ? this.interQuality : this.intraQuality;
+    return {
+      makespanCycles: this.endCycle,
+      tasks: this.schedule.tasks.next,
+      frames: this.workload.shape.kind === "video" ? this.dropped : null,
+      quality: {
+        borderBlocks: borderBlocks / frames,
+        confinedBlocks: confinedBlocks / frames,
+        estimatedLossDb: lossDb / frames,
+      },
+    };
+  }
+
+  private drop({
+    frame,
+    firstTask,
+    startCycle,
+    endCycle,
+    tasks,
+    workCycles,
+    borderBlocks,
+    confinedBlocks,
+  }: OpenFrame): void {
+    this.schedule.tasks.oldest = firstTask + tasks;
+    this.dropped++;
+    const type = frame.kind === "video" ? frame.type : "";
+    const tally = type === "I" ? this.intraQuality : this.interQuality;
+    tally.frames++;
+    tally.borderBlocks += borderBlocks;
+    tally.confinedBlocks += confinedBlocks;
+    tally.lossDb += this.workload.estimateLossDb?.(borderBlocks / frame.blocks) ?? 0;
+    this.context.records.frame?.({
+      frame: frame.index,
+      type,
+      startCycle,
+      endCycle,
+      tasks,
+      workCycles,
+      borderBlocks,
+      confinedBlocks,
+    });
+  }
+}

@@ -1,0 +1,43 @@
+import { quoted } from "../../parameters/errors.ts";
+import type { Frame } from "../frame.ts";
+import type { FrameWork } from "../workload.ts";
+
+export interface PlannedBarrier {
+  readonly open: OpenFrame;
+  /** Its place among the frame's barriers. */
+  readonly index: number;
+  /** Cores 0 to `cores` - 1 take part. */
+  readonly cores: number;
+  readonly firstTaskAfter: number;
+  /** Unpinned tasks before it that have not ended: no core arrives while there are any. */
+  unpinnedLeft: number;
+}
+
+/** A frame from its cut until it is dropped. */
+export class OpenFrame {
+  readonly work: FrameWork;
+  readonly frame: Frame;
+  readonly startCycle: number;
+  readonly firstTask: number;
+  tasks = 0;
+  /** Tasks that have not ended, and cores that have not left a barrier. */
+  stepsLeft = 0;
+  endCycle = 0;
+  workCycles = 0;
+  borderBlocks = 0;
+  confinedBlocks = 0;
+  readonly barriers: PlannedBarrier[] = [];
+
+  constructor(work: FrameWork, startCycle: number, firstTask: number) {
+    this.work = work;
+    this.frame = work.frame;
+    this.startCycle = startCycle;
+    this.firstTask = firstTask;
+  }
+
+  describeBlock(block: number): string {
+    const { frame } = this;
+    if (frame.kind === "graph") return `node ${quoted(frame.nameOf(block))}`;
+    return `row ${Math.floor(block / frame.cols)}, col ${block % frame.cols}`;
+  }
+}

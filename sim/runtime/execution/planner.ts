@@ -1,0 +1,189 @@
+import { LIMITS } from "../../parameters/limits.ts";
+import { type Stage, WHOLE_BLOCK } from "../frame.ts";
+import type { Plan, Policy, TaskOptions } from "../policy.ts";
+import type { Subscriber } from "../records.ts";
+import type { OpenFrame } from "./open-frame.ts";
+import { BARRIER, isIndex, type Schedule } from "./schedule.ts";
+import { NONE, Status } from "./task-table.ts";
+
+/** Pieces of a block are weighed on a curve, so that doing one half twice does not add up to a whole. */
+const weightUpTo = (share: number): number => (share + share * share) / 2;
+
+/** Lets a policy cut frames into the schedule, and checks each of its decisions. */
+export class Planner implements Plan {
+  private readonly schedule: Schedule;
+  private readonly policy: Policy;
+  private readonly records: Subscriber;
+  private current: OpenFrame | undefined;
+  private covered = new Float64Array(0);
+  private highestPinnedCore = NONE;
+  private unpinnedSinceBarrier = 0;
+
+  constructor(schedule: Schedule, policy: Policy, records: Subscriber) {
+    this.schedule = schedule;
+    this.policy = policy;
+    this.records = records;
+  }
+
+  cut(open: OpenFrame): void {
+    const { frame } = open;
+    if (this.covered.length === frame.blocks) this.covered.fill(0);
+    else this.covered = new Float64Array(frame.blocks);
+    this.highestPinnedCore = NONE;
+    this.unpinnedSinceBarrier = 0;
+    this.current = open;
+    this.policy.cut(frame, this);
+    this.current = undefined;
+
+    for (let block = 0; block < frame.blocks; block++) {
+      if (Math.abs(this.covered[block] - 1) < 1e-9) continue;
+      const fault = this.covered[block] === 0 ? "no task" : "tasks that do not cover it exactly once";
+      this.schedule.reject(`gave ${open.describeBlock(block)} of frame ${frame.index} ${fault}`);
+    }
+    if (open.barriers.some((barrier) => barrier.cores <= this.highestPinnedCore)) {
+      this.schedule.reject(
+        `left core ${this.highestPinnedCore} out of a barrier in frame ${frame.index}, where it has tasks`,
+      );
+    }
+  }
+
+  task(block: number | null, { core, stage = WHOLE_BLOCK, part = 0, parts = 1 }: TaskOptions = {}): number {
+    const { blocks } = this.open.frame;
+    if (block !== null && !isIndex(block, blocks))
+      this.schedule.reject(`made a task for block ${block}, but the blocks are 0 to ${blocks - 1}`);
+    if (!isIndex(part, parts) || !Number.isInteger(parts))
+      this.schedule.reject(`made a task for part ${part} of ${parts}`);
+    this.checkStage(stage);
+    if (core !== undefined) this.schedule.checkCore(core, "pinned a task to");
+    return this.add(block ?? NONE, core ?? NONE, stage, part, parts);
+  }
+
+  after(task: number, earlier: number, bytes = 0): void {
+    const { schedule, open } = this;
+    const { tasks } = schedule;
+    if (!isIndex(task - open.firstTask, open.tasks))
+      schedule.reject(`gave a dependency to task ${task}, which is not of the frame being cut`);
+    if (!isIndex(earlier, task))
+      schedule.reject(`made ${tasks.describe(task)} wait for task ${earlier}, which was not added before it`);
+    if (!Number.isSafeInteger(bytes) || bytes < 0)
+      schedule.reject(`gave a dependency of ${tasks.describe(task)} ${bytes} bytes`);
+    if (earlier >= open.firstTask) {
+      this.link(task, earlier, bytes);
+      return;
+    }
+    if (bytes > 0) schedule.reject(`gave bytes to a dependency of ${tasks.describe(task)} on an earlier frame`);
+    if (earlier >= tasks.oldest && tasks.status[earlier & tasks.mask] !== Status.ended) this.link(task, earlier, 0);
+    else this.records.dependency?.({ task, after: earlier, bytes });
+  }
+
+  blocks({ coreOf, keeps, stage = WHOLE_BLOCK }: Parameters<Plan["blocks"]>[0] = {}): number {
+    const { frame } = this.open;
+    const first = this.schedule.tasks.next;
+    this.checkStage(stage);
+    let block = 0;
+    const linkInput = (input: number, bytes: number): void => {
+      if (keeps === undefined || keeps(block, input)) this.link(first + block, first + input, bytes);
+    };
+    for (; block < frame.blocks; block++) {
+      const core = coreOf === undefined ? NONE : coreOf(block);
+      if (coreOf !== undefined) this.schedule.checkCore(core, "pinned a task to");
+      this.add(block, core, stage, 0, 1);
+      frame.forEachInput(block, linkInput);
+    }
+    return first;
+  }
+
+  barrier(cores = this.schedule.cores): void {
+    const { schedule, open } = this;
+    if (!isIndex(cores - 1, schedule.cores))
+      schedule.reject(`made a barrier for ${cores} cores on a chip with ${schedule.cores}`);
+    const barrier = {
+      open,
+      index: open.barriers.length,
+      cores,
+      firstTaskAfter: schedule.tasks.next,
+      unpinnedLeft: this.unpinnedSinceBarrier,
+    };
+    this.unpinnedSinceBarrier = 0;
+    open.barriers.push(barrier);
+    open.stepsLeft += cores;
+    for (let core = 0; core < cores; core++) {
+      schedule.programs[core].push(BARRIER);
+      schedule.barriers[core].push(barrier);
+    }
+  }
+
+  borders(borderBlocks: number, confinedBlocks: number): void {
+    const { open } = this;
+    if (!isIndex(borderBlocks, open.frame.blocks + 1) || !isIndex(confinedBlocks, borderBlocks + 1)) {
+      this.schedule.reject(
+        `declared ${borderBlocks} border and ${confinedBlocks} confined blocks of ${open.frame.blocks}`,
+      );
+    }
+    open.borderBlocks = borderBlocks;
+    open.confinedBlocks = confinedBlocks;
+  }
+
+  private get open(): OpenFrame {
+    return this.current ?? this.schedule.reject("used a plan after its cut had returned");
+  }
+
+  private checkStage({ name, from, to }: Stage): void {
+    if (!(from >= 0 && from <= to && to <= 1))
+      this.schedule.reject(`made stage ${name} run from ${from} to ${to}, outside 0 to 1`);
+  }
+
+  private add(block: number, core: number, stage: Stage, part: number, parts: number): number {
+    const { open, schedule } = this;
+    const { tasks } = schedule;
+    if (open.tasks === LIMITS.tasksPerFrame || tasks.next === LIMITS.tasksPerRun) {
+      schedule.reject(
+        `made more than the limit of ${LIMITS.tasksPerFrame} tasks a frame or ${LIMITS.tasksPerRun} a run`,
+      );
+    }
+    const task = tasks.add();
+    const slot = task & tasks.mask;
+    const costCycles = block === NONE ? 0 : this.cover(block, open.work.costCycles[block], stage, part, parts);
+    tasks.frames[slot] = open;
+    tasks.stages[slot] = stage;
+    tasks.blocks[slot] = block;
+    tasks.part[slot] = part;
+    tasks.parts[slot] = parts;
+    tasks.barriersBefore[slot] = open.barriers.length;
+    tasks.costCycles[slot] = costCycles;
+    tasks.pinnedCores[slot] = core;
+    open.tasks++;
+    open.stepsLeft++;
+    open.workCycles += costCycles;
+    if (core !== NONE) {
+      schedule.programs[core].push(task);
+      if (core > this.highestPinnedCore) this.highestPinnedCore = core;
+      return task;
+    }
+    if (this.policy.assign === undefined)
+      schedule.reject(`has no assign method, yet pinned ${tasks.describe(task)} to no core`);
+    this.unpinnedSinceBarrier++;
+    // The barrier before an unpinned task counts as one of its inputs.
+    if (open.barriers.length > 0) tasks.missingInputs[slot] = 1;
+    return task;
+  }
+
+  /** The cycles of one piece. Rounding its two ends, not its length, makes a block's pieces sum to its cost exactly. */
+  private cover(block: number, blockCycles: number, { from, to }: Stage, part: number, parts: number): number {
+    const start = from + ((to - from) * part) / parts;
+    const end = part + 1 === parts ? to : from + ((to - from) * (part + 1)) / parts;
+    this.covered[block] += weightUpTo(end) - weightUpTo(start);
+    return Math.round(blockCycles * end) - Math.round(blockCycles * start);
+  }
+
+  private link(task: number, earlier: number, bytes: number): void {
+    const { tasks, edges } = this.schedule;
+    const slot = task & tasks.mask;
+    const earlierSlot = earlier & tasks.mask;
+    const edge = edges.add(earlier, task, bytes, tasks.firstInputs[slot], tasks.firstOutputs[earlierSlot]);
+    tasks.firstInputs[slot] = edge;
+    tasks.firstOutputs[earlierSlot] = edge;
+    tasks.missingInputs[slot]++;
+    this.records.dependency?.({ task, after: earlier, bytes });
+  }
+}

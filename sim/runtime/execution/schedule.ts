@@ -1,0 +1,41 @@
+import { IntQueue } from "../../kernel/arrays.ts";
+import { SimulationError } from "../../kernel/errors.ts";
+import { EdgePool } from "./edge-pool.ts";
+import type { PlannedBarrier } from "./open-frame.ts";
+import { TaskTable } from "./task-table.ts";
+
+/** In a core's program, stands for the first of its barriers. */
+export const BARRIER = -1;
+
+/** All that the policy has cut and the cores have not yet finished. */
+export class Schedule {
+  readonly tasks = new TaskTable();
+  readonly edges = new EdgePool();
+  /** For each core, its pinned tasks and BARRIER marks in order. */
+  readonly programs: IntQueue[];
+  /** For each core, the barriers that it has not left. */
+  readonly barriers: PlannedBarrier[][];
+  readonly cores: number;
+  readonly policyName: string;
+
+  constructor(cores: number, policyName: string) {
+    this.cores = cores;
+    this.policyName = policyName;
+    this.programs = Array.from({ length: cores }, () => new IntQueue());
+    this.barriers = Array.from({ length: cores }, () => []);
+  }
+
+  /** Rejects a decision; `what` completes "policy NAME ...". */
+  reject(what: string): never {
+    throw new SimulationError(`policy ${this.policyName} ${what}`);
+  }
+
+  checkCore(core: number, use: string): void {
+    if (!isIndex(core, this.cores)) this.reject(`${use} core ${core}, but the cores are 0 to ${this.cores - 1}`);
+  }
+}
+
+/** Whether `value` is a whole number from 0 to `bound` - 1. */
+export function isIndex(value: number, bound: number): boolean {
+  return (value | 0) === value && value >= 0 && value < bound;
+}

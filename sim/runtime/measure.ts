@@ -1,0 +1,76 @@
+import { Simulation } from "../kernel/simulation.ts";
+import type { ChipDesign } from "./chip.ts";
+import { Executor } from "./execution/executor.ts";
+import { Schedule } from "./execution/schedule.ts";
+import { CoreLedger } from "./ledger.ts";
+import type { Policy } from "./policy.ts";
+import { combineSubscribers, type Subscriber } from "./records.ts";
+import type { Measurement } from "./summary.ts";
+import type { DrivingWorkload, ScheduledWorkload } from "./workload.ts";
+
+/** All that one run needs; it can be run any number of times. */
+export interface Experiment {
+  readonly seed: number;
+  readonly chip: ChipDesign;
+  readonly workload: DrivingWorkload;
+}
+
+export interface MeasureOptions {
+  readonly subscribers?: readonly Subscriber[];
+  /** Called now and then with the share that is done, from 0 to 1. */
+  readonly onProgress?: (share: number) => void;
+}
+
+const EVENTS_BETWEEN_PROGRESS = 100_000;
+
+/** A workload together with its policy drives the chip like any other. */
+export function underPolicy(
+  workload: ScheduledWorkload,
+  cores: number,
+  policyName: string,
+  createPolicy: () => Policy,
+): DrivingWorkload {
+  return {
+    hasBaseline: true,
+    start: (context) => new Executor(context, workload, createPolicy(), new Schedule(cores, policyName)),
+  };
+}
+
+/** Simulates one run. Subscribers never change its result. */
+export function measure(experiment: Experiment, { subscribers = [], onProgress }: MeasureOptions = {}): Measurement {
+  const { cores, clockHz, mesh } = experiment.chip;
+  const warnings = new Set<string>();
+  const records = combineSubscribers([{ warning: (text) => warnings.add(text) }, ...subscribers]);
+  const simulation = new Simulation(experiment.seed);
+  const chip = experiment.chip.build(simulation, records);
+  const ledger = new CoreLedger(simulation, cores, records);
+
+  const run = experiment.workload.start({ simulation, chip, ledger, records });
+  while (simulation.run(EVENTS_BETWEEN_PROGRESS)) onProgress?.(run.progress());
+  const { makespanCycles, tasks, frames = null, quality, mesh: ownMesh } = run.finish();
+
+  const breakdown = ledger.close(makespanCycles, mesh?.tileOfCore);
+  const hardware = chip.finish(makespanCycles);
+  if (cores * makespanCycles > Number.MAX_SAFE_INTEGER) {
+    records.warning?.("Cores × makespan is above 2^53, so the breakdown and workCycles are rounded to 15 digits.");
+  }
+  const seconds = makespanCycles / clockHz;
+  return {
+    cores,
+    clockHz,
+    makespanCycles,
+    seconds,
+    frames,
+    fps: frames === null || seconds === 0 ? null : frames / seconds,
+    workCycles: breakdown.compute,
+    tasks,
+    peakActiveCores: ledger.peakActiveCores,
+    averageActiveCores: makespanCycles === 0 ? 0 : breakdown.compute / makespanCycles,
+    breakdown,
+    ...hardware,
+    mesh: { ...hardware.mesh, ...ownMesh },
+    quality: quality ?? { borderBlocks: 0, confinedBlocks: 0, estimatedLossDb: 0 },
+    events: simulation.events,
+    warnings: [...warnings],
+  };
+}
