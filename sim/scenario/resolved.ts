@@ -1,0 +1,45 @@
+import { isAbsolute, relative, resolve, sep } from "node:path";
+import { stringify } from "yaml";
+import type { Mapping } from "../parameters/read.ts";
+import { isModulePath, PLUGGABLE, SELECTORS } from "./draft.ts";
+import { valueAt, withValue } from "./overrides.ts";
+import type { Scenario } from "./scenario.ts";
+
+/** The scenario's values as nested keys; a list counts as one value. */
+function nest(
+  scenario: Scenario,
+  keep: (path: string[]) => boolean,
+  rewrite: (path: string) => unknown = () => undefined,
+): Mapping {
+  let document: Mapping = {};
+  for (const [dotted, { written }] of scenario.values) {
+    const path = dotted.split(".");
+    if (!keep(path) || path.some((key) => /^\d+$/.test(key))) continue;
+    const part = PLUGGABLE.find((candidate) => dotted === `${candidate}.${SELECTORS[candidate]}`);
+    document = withValue(document, part && isModulePath(written) ? [part, "module"] : path, rewrite(dotted) ?? written);
+  }
+  return document;
+}
+
+/** Every value in effect, defaults included, as it would be written. */
+export function allValues(scenario: Scenario): Mapping {
+  return nest(scenario, () => true);
+}
+
+/**
+ * A scenario file that repeats the run from `directory`, with the overrides applied. Defaults stay comments, because
+ * writing a key can mean something in itself: mesh keys give the ideal chip a mesh.
+ */
+export function resolvedYaml(scenario: Scenario, directory: string): string {
+  const isGiven = (path: string[]): boolean =>
+    path.length === 1 || valueAt(scenario.draft.document, path) !== undefined;
+  const fileFromThere = (dotted: string): string | undefined => {
+    const file = scenario.files.get(dotted);
+    if (file === undefined) return undefined;
+    const path = relative(resolve(directory), file).replaceAll(sep, "/");
+    return path.startsWith("../") || isAbsolute(path) ? path : `./${path}`;
+  };
+  const { version, ...given } = nest(scenario, isGiven, fileFromThere);
+  const defaults = stringify(nest(scenario, (path) => !isGiven(path))).trimEnd();
+  return `${stringify({ version, name: scenario.name, ...given })}\n# Defaults in effect:\n${defaults.replace(/^/gm, "#   ")}\n`;
+}

@@ -1,0 +1,179 @@
+import type { Parameter } from "../parameters/declaration.ts";
+import { ConflictError, InputError } from "../parameters/errors.ts";
+import { chooseVariant, type Mapping, type Path, type Reader, readFields, readParameter } from "../parameters/read.ts";
+import type { Catalog } from "../runtime/catalog.ts";
+import type { ChipDesign } from "../runtime/chip.ts";
+import { type Experiment, underPolicy } from "../runtime/measure.ts";
+import type { ModelContext } from "../runtime/model.ts";
+import type { DrivingWorkload, ScheduledWorkload, WorkloadShape } from "../runtime/workload.ts";
+import { Draft, isModulePath, PLUGGABLE, SELECTORS } from "./draft.ts";
+import { BASELINE_POLICY, SCENARIO_VERSION, scenarioFields } from "./fields.ts";
+import { type Override, valueAt } from "./overrides.ts";
+import { withPlugins } from "./plugins.ts";
+import type { ScenarioSource } from "./source.ts";
+
+/** One value of a scenario, as it was written or defaulted. */
+export interface ScenarioValue {
+  readonly parameter: Parameter;
+  readonly written: unknown;
+}
+
+type Part = keyof typeof SELECTORS;
+
+/** A checked scenario, ready to run any number of times. */
+export class Scenario implements Experiment {
+  readonly name: string;
+  readonly seed: number;
+  readonly chip: ChipDesign;
+  readonly workload: DrivingWorkload;
+  /** Absent for a workload that needs no policy. */
+  readonly shape: WorkloadShape | undefined;
+  /** The names of its three models. */
+  readonly models: { readonly chip: string; readonly workload: string; readonly policy: string | undefined };
+  /** Every value in effect, by dotted path. */
+  readonly values = new Map<string, ScenarioValue>();
+  /** The absolute paths of its data files and plug-ins, by the dotted path of the key that names each. */
+  readonly files = new Map<string, string>();
+  /** The checked values as the models receive them: in cycles and bytes. */
+  readonly settings: Readonly<Mapping>;
+  readonly draft: Draft;
+  /** With its plug-ins. */
+  readonly catalog: Catalog;
+
+  static async load(source: ScenarioSource, overrides: readonly Override[], catalog: Catalog): Promise<Scenario> {
+    const draft = new Draft(source, overrides);
+    return new Scenario(draft, await withPlugins(catalog, draft));
+  }
+
+  private constructor(draft: Draft, catalog: Catalog) {
+    this.draft = draft;
+    this.catalog = catalog;
+    this.settings = this.read();
+    const { name, seed, chip, workload, policy } = this.settings as {
+      name?: string;
+      seed: number;
+      chip: Mapping & { preset: string };
+      workload: Mapping & { kind: string };
+      policy?: Mapping & { name: string };
+    };
+    this.name = name ?? draft.source.defaultName;
+    this.seed = seed;
+    this.chip = catalog.chips[chip.preset].create(chip, this.contextOf("chip"));
+    const work = catalog.workloads[workload.kind].create(workload, { ...this.contextOf("workload"), chip: this.chip });
+    this.shape = "shape" in work ? work.shape : undefined;
+    this.workload = "shape" in work ? this.schedule(work, policy) : work;
+    if (policy && !this.shape)
+      this.contextOf("policy").warn("", `is ignored: the workload ${workload.kind} needs none.`);
+    this.models = { chip: chip.preset, workload: workload.kind, policy: this.shape && policy?.name };
+  }
+
+  get warnings(): string[] {
+    return [...this.draft.warnings];
+  }
+
+  /** The same scenario with further overrides. */
+  with(overrides: readonly Override[]): Promise<Scenario> {
+    return Scenario.load(this.draft.source, [...this.draft.overrides, ...overrides], this.catalog);
+  }
+
+  /** The serial run on one core that its speed-up is measured against; itself, if it is that run. */
+  baseline(): Scenario | undefined {
+    if (!this.workload.hasBaseline) return undefined;
+    if (this.chip.cores === 1 && (this.models.policy ?? BASELINE_POLICY) === BASELINE_POLICY) return this;
+    const origin = "the serial baseline";
+    const serial = [
+      { path: "chip.cores", value: 1, origin },
+      { path: "policy", value: this.shape ? BASELINE_POLICY : null, origin },
+    ];
+    return new Scenario(new Draft(this.draft.source, [...this.draft.overrides, ...serial]), this.catalog);
+  }
+
+  private read(): Mapping {
+    const { draft, catalog } = this;
+    const { document } = draft;
+    if (Number(document.version) > SCENARIO_VERSION) {
+      draft.fail(
+        ["version"],
+        `this meshwave reads scenarios up to version ${SCENARIO_VERSION}; a newer one wrote this file.`,
+      );
+    }
+    for (const part of PLUGGABLE) {
+      const path = [part, SELECTORS[part]];
+      const name = valueAt(document, path);
+      if (isModulePath(name)) this.files.set(path.join("."), draft.locateFile(path, name));
+    }
+    const fields = scenarioFields(catalog);
+    const reader = this.readerAt(Number.NaN);
+    // Listed so that a misspelt "sweep" is recognised; the draft has set it aside.
+    const known = { ...fields, sweep: { type: "text", optional: true, description: "" } } as const;
+    if (Object.keys(document).some((key) => !Object.hasOwn(fields, key)) || !document.chip)
+      readFields(known, document, [], reader);
+
+    // Durations and bandwidths are converted with the clock, so it is read first.
+    const [preset, chip] = chooseVariant(fields.chip, document.chip, ["chip"], reader);
+    const clock = catalog.chips[preset].parameters?.clock as Parameter;
+    const clockHz = readParameter(clock, chip.clock, ["chip", "clock"], reader) as number;
+    this.values.clear();
+    return readFields(fields, document, [], this.readerAt(clockHz));
+  }
+
+  private readerAt(clockHz: number): Reader {
+    const { draft } = this;
+    return {
+      clockHz,
+      fail: (path, reason) => draft.fail(path, reason),
+      isOverridden: (path) => draft.isOverridden(path),
+      record: (path, parameter, written) => this.values.set(path.join("."), { parameter, written }),
+      open: (path, fileName) => {
+        const absolutePath = draft.locateFile(path, fileName);
+        this.files.set(path.join("."), absolutePath);
+        try {
+          return draft.source.open(absolutePath, fileName);
+        } catch (error) {
+          if (error instanceof InputError) draft.fail(path, `${error.message} (looked for ${absolutePath})`);
+          throw error;
+        }
+      },
+    };
+  }
+
+  private contextOf(part: Part): ModelContext {
+    const { draft } = this;
+    const pathTo = (key: string): Path => (key === "" ? [part] : [part, ...key.split(".")]);
+    return {
+      refuse: (key, reason) => {
+        throw new ConflictError(draft.message(pathTo(key), reason));
+      },
+      // No line number: a warning is part of the result, which must not depend on how the file is laid out.
+      warn: (key, reason) => draft.warnings.add(`${pathTo(key).join(".")}: ${reason}`),
+      given: (key) => valueAt(draft.document, pathTo(key)) !== undefined,
+    };
+  }
+
+  private schedule(workload: ScheduledWorkload, settings: (Mapping & { name: string }) | undefined): DrivingWorkload {
+    const { policies } = this.catalog;
+    const { kind } = workload.shape;
+    const fitting = Object.keys(policies).filter((name) => policies[name].workloads?.includes(kind) ?? true);
+    const choices = `Choices: ${fitting.join(", ")}.`;
+    if (settings === undefined)
+      return this.draft.fail(["policy"], `is missing; a ${kind} workload needs one. ${choices}`);
+    const { name } = settings;
+    const { cores, clockHz } = this.chip;
+    const estimateMessageCycles = this.chip.estimateMessageCycles.bind(this.chip);
+    const context = {
+      ...this.contextOf("policy"),
+      chip: { cores, clockHz, estimateMessageCycles },
+      workload: workload.shape,
+    };
+    if (!fitting.includes(name)) {
+      context.refuse(
+        "name",
+        `${name} schedules only ${policies[name].workloads?.join(" and ")}, not a ${kind} workload. ${choices}`,
+      );
+    }
+    const createPolicy = () => policies[name].create(settings, context);
+    if (typeof createPolicy()?.cut !== "function")
+      this.draft.fail(["policy"], `the create method of ${name} must return an object with a cut method.`);
+    return underPolicy(workload, cores, name, createPolicy);
+  }
+}
