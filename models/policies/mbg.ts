@@ -1,0 +1,71 @@
+import type { Stage, VideoFrame } from "../../sim/runtime/frame.ts";
+import { definePolicy, type Plan } from "../../sim/runtime/policy.ts";
+import { Groups } from "./groups.ts";
+import { squarestShape } from "./mbg-shape.ts";
+import { cutWavefront } from "./wavefront.ts";
+
+const EXCHANGE: Stage = { name: "exchange", from: 0, to: 0 };
+/** A block's edge has two 8×8 partitions, each with a 4-byte vector for each reference frame. */
+const VECTOR_BYTES_PER_EDGE = 8;
+
+/**
+ * Wang et al. In P and B frames each core encodes a rectangle of blocks on its own. After a barrier it sends the
+ * vectors along its vertical borders to its left and right neighbours, and finishes its blocks. After a second barrier
+ * core 0 gathers the bitstream. I frames cannot be cut vertically and run as a wave-front.
+ */
+export const mbg = definePolicy({
+  description: "Macro-block groups: each core codes a rectangle of blocks; I frames run as a wave-front",
+  workloads: ["video"],
+  parameters: {
+    rows: {
+      type: "integer",
+      min: 1,
+      optional: true,
+      description: "Rows of groups. Without rows and cols: the most nearly square equal split",
+    },
+    cols: {
+      type: "integer",
+      min: 1,
+      optional: true,
+      description: "Columns of groups. With only one of the two given, the other fills the cores",
+    },
+  },
+  create(settings, { chip: { cores }, workload: { rows, cols }, refuse }) {
+    const fill = (most: number, other: number): number => Math.max(1, Math.min(most, Math.floor(cores / other)));
+    let [groupRows, groupCols] = squarestShape(rows, cols, cores);
+    if (settings.rows) [groupRows, groupCols] = [settings.rows, settings.cols ?? fill(cols, settings.rows)];
+    else if (settings.cols) [groupRows, groupCols] = [fill(rows, settings.cols), settings.cols];
+    if (groupRows > rows) refuse("rows", `${groupRows} rows of groups do not fit a frame of ${rows} rows of blocks.`);
+    if (groupCols > cols)
+      refuse("cols", `${groupCols} columns of groups do not fit a frame of ${cols} columns of blocks.`);
+    if (groupRows * groupCols > cores) {
+      refuse(
+        settings.rows ? "rows" : "cols",
+        `${groupRows}×${groupCols} groups need ${groupRows * groupCols} cores, but the chip has ${cores}.`,
+      );
+    }
+    const groups = new Groups(rows, cols, groupRows, groupCols);
+    return {
+      cut: (frame, plan) => (frame.type === "I" ? cutWavefront(frame, plan, cores) : cutInter(frame, plan, groups)),
+    };
+  },
+});
+
+function cutInter(frame: VideoFrame, plan: Plan, groups: Groups): void {
+  const { stages, cols } = frame;
+  groups.cutApart(plan, stages.encode);
+  plan.barrier(groups.count);
+
+  const senders = groups.groupCols > 1 ? groups.count : 0;
+  const exchanges = Array.from({ length: senders }, (_, core) => plan.task(null, { core, stage: EXCHANGE }));
+  const vectorBytes = VECTOR_BYTES_PER_EDGE * frame.references.length;
+  for (let block = 0; block < frame.blocks; block++) {
+    const core = groups.groupOf(block);
+    const task = plan.task(block, { core, stage: stages.finish });
+    const col = block % cols;
+    if (col > 0 && groups.groupOf(block - 1) !== core) plan.after(task, exchanges[core - 1], vectorBytes);
+    if (col + 1 < cols && groups.groupOf(block + 1) !== core) plan.after(task, exchanges[core + 1], vectorBytes);
+  }
+  plan.barrier(groups.count);
+  plan.task(null, { core: 0, stage: stages.gather });
+}

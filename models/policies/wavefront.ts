@@ -1,0 +1,12 @@
+import type { VideoFrame } from "../../sim/runtime/frame.ts";
+import { definePolicy, type Plan } from "../../sim/runtime/policy.ts";
+
+export function cutWavefront({ cols }: VideoFrame, plan: Plan, cores: number): void {
+  plan.blocks({ coreOf: (block) => Math.floor(block / cols) % cores });
+}
+
+export const wavefront = definePolicy({
+  description: "Row r runs on core r mod P, left to right, two blocks behind the row above",
+  workloads: ["video"],
+  create: (_settings, { chip }) => ({ cut: (frame, plan) => cutWavefront(frame, plan, chip.cores) }),
+});

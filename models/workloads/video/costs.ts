@@ -1,0 +1,64 @@
+import type { Simulation } from "../../../sim/kernel/simulation.ts";
+import type { Setting, VariantParameter } from "../../../sim/parameters/declaration.ts";
+import type { FrameType } from "../../../sim/runtime/frame.ts";
+import { distributionsOf, meanOf, sampler } from "../distributions.ts";
+import { type CostTrace, parseCostTrace } from "./cost-trace.ts";
+
+export const COST = {
+  type: "variant",
+  key: "kind",
+  default: { kind: "constant", value: "1000 cycles" },
+  description: "The compute time of a block, without its waits for data",
+  variants: {
+    ...distributionsOf("duration"),
+    trace: {
+      description: "Measured costs, which also supply the size, the frame count and the frame types",
+      parameters: {
+        file: {
+          type: "file",
+          description: "A CSV with frame, type, row, col and one of cost_ns, cost_us, cost_cycles",
+        },
+        scale: {
+          type: "number",
+          above: 0,
+          max: 1e9,
+          default: 1,
+          description: "Multiplies every cost: how much slower the simulated core is",
+        },
+      },
+    },
+  },
+} as const satisfies VariantParameter;
+
+export interface BlockCosts {
+  /** All that a policy learns of them. */
+  readonly meanCycles: number;
+  readonly trace?: CostTrace;
+  /** Starts a run. The returned function writes a frame's costs in whole cycles, which depend on the seed and index alone. */
+  open(simulation: Simulation): (index: number, type: FrameType, into: Float64Array) => void;
+}
+
+export function blockCosts(cost: Setting<typeof COST>, clockHz: number): BlockCosts {
+  if (cost.kind === "trace") return tracedCosts(cost.file.parsed(parseCostTrace), cost.scale, clockHz);
+  return {
+    meanCycles: meanOf(cost),
+    open: (simulation) => (index, _type, into) => {
+      const draw = sampler(cost, simulation.random(`cost/${index}`));
+      for (let block = 0; block < into.length; block++) into[block] = draw();
+    },
+  };
+}
+
+function tracedCosts(trace: CostTrace, scale: number, clockHz: number): BlockCosts {
+  const cyclesPerUnit = trace.unit === "ns" ? scale * (clockHz / 1e9) : scale;
+  let total = 0;
+  for (const { costs } of trace.frames) for (let block = 0; block < costs.length; block++) total += costs[block];
+  return {
+    trace,
+    meanCycles: (total * cyclesPerUnit) / (trace.frames.length * trace.rows * trace.cols),
+    open: () => (index, _type, into) => {
+      const { costs } = trace.frames[index % trace.frames.length];
+      for (let block = 0; block < into.length; block++) into[block] = Math.round(costs[block] * cyclesPerUnit);
+    },
+  };
+}

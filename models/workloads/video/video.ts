@@ -1,0 +1,153 @@
+import type { Fields, Settings } from "../../../sim/parameters/declaration.ts";
+import { LIMITS } from "../../../sim/parameters/limits.ts";
+import type { FrameType } from "../../../sim/runtime/frame.ts";
+import type { ModelContext } from "../../../sim/runtime/model.ts";
+import { defineWorkload } from "../../../sim/runtime/workload.ts";
+import type { CostTrace } from "./cost-trace.ts";
+import { blockCosts, COST } from "./costs.ts";
+import { type Clip, ClipFrame } from "./frame.ts";
+import { FrameMemory } from "./frame-memory.ts";
+import { GOPS, gopTypes, referencesOf } from "./gop.ts";
+import { type FrameSize, SIZE } from "./size.ts";
+
+const PARAMETERS = {
+  size: SIZE,
+  frames: {
+    type: "integer",
+    min: 1,
+    max: LIMITS.frames,
+    optional: true,
+    description: "Frames to code: 1, or all of a trace, if left out. A shorter trace repeats",
+  },
+  gop: {
+    type: "choice",
+    choices: GOPS,
+    default: "IPPP",
+    description: "The frame types; I is all intra and P all inter",
+  },
+  gopLength: { type: "integer", min: 1, default: 30, description: "Frames from one I frame to the next" },
+  cost: COST,
+  searchRangePixels: {
+    type: "integer",
+    min: 0,
+    max: 512,
+    default: 16,
+    description: "How far the search window reaches beyond the block on each side",
+  },
+  bitstreamPerBlock: {
+    type: "size",
+    max: 1024,
+    default: "16 B",
+    description: "Coded output of a block; 16 B is 14 Mbit/s at 720p and 30 fps",
+  },
+  motionShare: {
+    type: "number",
+    min: 0,
+    max: 1,
+    default: 0.271,
+    description: "Motion estimation's share of an inter block's cost; the default is Leung and Yung's for H.261",
+  },
+  finishShare: {
+    type: "number",
+    min: 0,
+    max: 1,
+    default: 0.2,
+    description:
+      "The share of a block's cost that deblocking, interpolation and entropy coding take; the default is an assumption",
+  },
+  quality: {
+    type: "group",
+    description: "The estimate of quality loss: fullLossDb × (share of border blocks)^exponent",
+    fields: {
+      fullLossDb: {
+        type: "number",
+        min: 0,
+        optional: true,
+        description: "The loss if every block is a border block: Wang et al.'s 0.37, or 0.5 with B frames, if left out",
+      },
+      exponent: {
+        type: "number",
+        above: 0,
+        default: 0.5,
+        description: "0.5 fits Wang et al.'s slices; x264's is near 1",
+      },
+    },
+  },
+} as const satisfies Fields;
+
+interface Sequence extends FrameSize {
+  readonly frames: number;
+  readonly hasBFrames: boolean;
+  typeOf(index: number): FrameType;
+}
+
+function statedSequence(
+  { size, frames = 1, gop, gopLength }: Settings<typeof PARAMETERS>,
+  context: ModelContext,
+): Sequence {
+  if (size === undefined) return context.refuse("size", `is missing. Choices: ${SIZE.expects}.`);
+  return { ...size, frames, hasBFrames: gop === "IBBP", typeOf: gopTypes(gop, gopLength) };
+}
+
+function tracedSequence(
+  trace: CostTrace,
+  { size, frames }: Settings<typeof PARAMETERS>,
+  context: ModelContext,
+): Sequence {
+  const { rows, cols } = trace;
+  const { length } = trace.frames;
+  if (size && (size.rows !== rows || size.cols !== cols)) {
+    context.refuse(
+      "size",
+      `is ${size.rows} × ${size.cols} blocks, but the trace has ${rows} × ${cols}. Leave it out: the trace supplies it.`,
+    );
+  }
+  for (const key of ["gop", "gopLength"])
+    if (context.given(key)) context.warn(key, "is ignored: the trace supplies the frame types.");
+  if (frames !== undefined && frames > length)
+    context.warn("frames", `the trace has ${length} frames, which repeat to make ${frames}.`);
+  const hasBFrames = trace.frames.some(({ type }) => type === "B");
+  return { rows, cols, frames: frames ?? length, hasBFrames, typeOf: (index) => trace.frames[index % length].type };
+}
+
+/** An encoder's timing, not its pixels. Left out: rate control, look-ahead, and any effect of the cut on a block's cost. */
+export const video = defineWorkload({
+  description: "Frames of 16×16 blocks, each of which needs its left, top-left, top and top-right neighbours",
+  parameters: PARAMETERS,
+  create(settings, context) {
+    const costs = blockCosts(settings.cost, context.chip.clockHz);
+    const sequence = costs.trace ? tracedSequence(costs.trace, settings, context) : statedSequence(settings, context);
+    const { rows, cols, frames, typeOf } = sequence;
+    if (rows * cols * frames > LIMITS.tasksPerRun) {
+      context.refuse(
+        "frames",
+        `${frames} frames of ${rows * cols} blocks are more than the limit of ${LIMITS.tasksPerRun} tasks a run.`,
+      );
+    }
+    const { searchRangePixels, bitstreamPerBlock, motionShare, finishShare, quality } = settings;
+    const clip: Clip = {
+      rows,
+      cols,
+      searchRangePixels,
+      bitstreamBytesPerBlock: bitstreamPerBlock,
+      meanCycles: costs.meanCycles,
+      motionShare,
+      finishShare,
+    };
+    const fullLossDb = quality.fullLossDb ?? (sequence.hasBFrames ? 0.5 : 0.37);
+    return {
+      shape: { kind: "video", frames, rows, cols },
+      estimateLossDb: (borderShare) => fullLossDb * borderShare ** quality.exponent,
+      open(simulation) {
+        const fillCosts = costs.open(simulation);
+        const costCycles = new Float64Array(rows * cols);
+        return (index) => {
+          const frame = new ClipFrame(clip, index, typeOf(index), referencesOf(index, typeOf));
+          const memory = new FrameMemory(clip, frame);
+          fillCosts(index, frame.type, costCycles);
+          return { frame, costCycles, footprint: (task, into) => memory.footprint(task, into) };
+        };
+      },
+    };
+  },
+});

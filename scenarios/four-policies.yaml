@@ -1,0 +1,17 @@
+version: 1
+description: Four policies from 4 to 64 cores on the measured 720p clip
+chip:
+  preset: tilepro64
+  cores: 45
+workload:
+  kind: video
+  cost:
+    kind: trace
+    file: data/cockatoo_720p_ibbp.csv
+    # The costs are x264's on an AMD EPYC. A 700 MHz tile is taken to need 100 times as long,
+    # which puts a frame on 45 cores near the 70 ms that Wang et al. measured.
+    scale: 100
+policy: mbg
+sweep:
+  chip.cores: [4, 8, 16, 32, 64]
+  policy.name: [wavefront, diagonal, dynamic-region, mbg]
