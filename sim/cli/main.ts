@@ -1,0 +1,64 @@
+#!/usr/bin/env node
+import yargs from "yargs";
+import { CATALOG } from "../../models/index.ts";
+import { SimulationError } from "../kernel/errors.ts";
+import { VERSION } from "../package.ts";
+import { InputError } from "../parameters/errors.ts";
+import * as input from "./areas/input.ts";
+import * as papers from "./areas/papers.ts";
+import * as report from "./areas/report.ts";
+import * as study from "./areas/study.ts";
+import { type Command, note } from "./command.ts";
+import { run } from "./run.ts";
+
+const COMMANDS: readonly Command[] = [
+  run,
+  ...study.commands,
+  ...report.commands,
+  ...papers.commands,
+  ...input.commands,
+];
+
+const EXIT_FAILED = 1;
+const EXIT_BAD_INPUT = 2;
+
+const cli = yargs(process.argv.slice(2))
+  .scriptName("meshwave")
+  .usage("$0 <command>\n\nSimulates scheduling policies on many-core chips.")
+  .version(VERSION)
+  .locale("en")
+  .parserConfiguration({ "dot-notation": false })
+  .strict()
+  .recommendCommands()
+  .demandCommand(1, "name a command")
+  .check(refuseRepeatedFlags)
+  .fail((message, error) => {
+    throw error && error.name !== "YError"
+      ? error
+      : new InputError(`${message.replace(/\s+/g, " ").trim()} (see "meshwave --help")`);
+  });
+for (const command of COMMANDS) command(cli, CATALOG);
+
+// A reader such as `head` may stop early.
+process.stdout.on("error", (error: NodeJS.ErrnoException) => {
+  if (error.code !== "EPIPE") throw error;
+});
+
+try {
+  await cli.parseAsync();
+} catch (error) {
+  // By name, because a plug-in may bring its own copy of the classes.
+  const name = error instanceof Error ? error.name : "";
+  const isBadInput = name === "InputError" || name === "ConflictError";
+  const isExpected = isBadInput || error instanceof SimulationError || (error instanceof Error && "syscall" in error);
+  note(`meshwave: ${error instanceof Error ? (isExpected ? error.message : error.stack) : String(error)}`);
+  process.exitCode = isBadInput ? EXIT_BAD_INPUT : EXIT_FAILED;
+}
+
+/** yargs makes a list of a flag that is given twice, even where it was declared as one value. */
+function refuseRepeatedFlags(args: Record<string, unknown>, options: unknown): true {
+  const { key: declared, array: repeatable } = options as { key: Record<string, unknown>; array: string[] };
+  const repeated = Object.keys(declared).find((flag) => Array.isArray(args[flag]) && !repeatable.includes(flag));
+  if (repeated) throw new InputError(`--${repeated} is given more than once.`);
+  return true;
+}

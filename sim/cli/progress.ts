@@ -1,0 +1,51 @@
+const QUIET_MS = 2000;
+const TERMINAL_INTERVAL_MS = 100;
+const PLAIN_INTERVAL_MS = 5000;
+const BAR_WIDTH = 24;
+
+function clock(milliseconds: number): string {
+  const seconds = Math.ceil(milliseconds / 1000);
+  if (seconds < 120) return `${seconds} s`;
+  return seconds < 7200 ? `${Math.round(seconds / 60)} min` : `${(seconds / 3600).toFixed(1)} h`;
+}
+
+/**
+ * Progress on stderr once work has taken a while: a bar on a terminal, plain lines otherwise. It draws when told
+ * rather than on a timer, because a simulation never yields to timers.
+ */
+export class Progress {
+  private readonly label: string;
+  private readonly startMs = Date.now();
+  private readonly startShare: number;
+  private nextMs = this.startMs + QUIET_MS;
+  private drawn = false;
+
+  /** `startShare` was done before, and does not count toward the speed. */
+  constructor(label: string, startShare = 0) {
+    this.label = label;
+    this.startShare = startShare;
+  }
+
+  readonly update = (share: number, detail = ""): void => {
+    const nowMs = Date.now();
+    if (nowMs < this.nextMs) return;
+    const done = Math.min(1, share);
+    const left =
+      done > this.startShare ? `, ${clock(((nowMs - this.startMs) * (1 - done)) / (done - this.startShare))} left` : "";
+    const status = `${Math.floor(100 * done)}%${detail && ` (${detail})`}${left}`;
+    if (process.stderr.isTTY) {
+      const bar = "█".repeat(Math.round(done * BAR_WIDTH)).padEnd(BAR_WIDTH, "░");
+      process.stderr.write(`\r${`${this.label} ${bar} ${status}`.slice(0, (process.stderr.columns || 80) - 1)}\x1b[K`);
+      this.drawn = true;
+    } else {
+      process.stderr.write(`${this.label} ${status}\n`);
+    }
+    this.nextMs = nowMs + (this.drawn ? TERMINAL_INTERVAL_MS : PLAIN_INTERVAL_MS);
+  };
+
+  /** Takes the bar off the screen. */
+  clear(): void {
+    if (this.drawn) process.stderr.write("\r\x1b[K");
+    this.drawn = false;
+  }
+}

@@ -1,0 +1,42 @@
+/** With thousands separators. Intl would do it too, but takes longer to load than a small run takes. */
+export function formatCount(count: number): string {
+  return String(Math.round(count)).replace(/\B(?=(\d{3})+$)/g, ",");
+}
+
+/** Four significant digits, or the whole number if it has more. */
+export function formatNumber(value: number): string {
+  return Math.abs(value) >= 1000 ? formatCount(value) : String(Number(value.toPrecision(4)));
+}
+
+export function formatPercent(share: number): string {
+  return `${(100 * share).toFixed(1)}%`;
+}
+
+export function formatSeconds(seconds: number): string {
+  const [factor, unit] =
+    seconds >= 1 ? [1, "s"] : seconds >= 1e-3 ? [1e3, "ms"] : seconds >= 1e-6 ? [1e6, "µs"] : [1e9, "ns"];
+  return `${formatNumber(seconds * factor)} ${unit}`;
+}
+
+/** "1 core", "4 cores" */
+export function counted(count: number, noun: string): string {
+  return `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;
+}
+
+/** A user's text without the control characters that a terminal would obey. Line ends stay. */
+export function printable(text: string): string {
+  return text.replace(/[^\n\P{Cc}]/gu, "\ufffd");
+}
+
+/** Aligned columns, two spaces apart. `alignRight` picks the columns of numbers. */
+export function formatTable(
+  rows: readonly (readonly string[])[],
+  alignRight: (column: number) => boolean = () => false,
+): string {
+  const widths: number[] = [];
+  for (const row of rows)
+    for (const [column, cell] of row.entries()) widths[column] = Math.max(widths[column] ?? 0, cell.length);
+  const pad = (cell: string, column: number): string =>
+    alignRight(column) ? cell.padStart(widths[column]) : cell.padEnd(widths[column]);
+  return rows.map((row) => row.map(pad).join("  ").trimEnd()).join("\n");
+}

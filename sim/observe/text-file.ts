@@ -1,0 +1,68 @@
+import { closeSync, openSync, writeSync } from "node:fs";
+
+const BUFFER_BYTES = 64 * 1024;
+const ZERO = 48;
+
+/** Writes a file piece by piece through a small buffer. It blocks, so a fast simulation cannot pile up output in memory. */
+export class TextFileWriter {
+  private readonly buffer = Buffer.allocUnsafe(BUFFER_BYTES);
+  private used = 0;
+  private descriptor: number | undefined;
+
+  constructor(path: string) {
+    this.descriptor = openSync(path, "w");
+  }
+
+  write(text: string): void {
+    // UTF-8 needs at most three bytes for each UTF-16 unit.
+    if (this.used + 3 * text.length > BUFFER_BYTES) this.flush();
+    if (3 * text.length > BUFFER_BYTES) {
+      this.writeAll(Buffer.from(text));
+      return;
+    }
+    const { buffer, used } = this;
+    let ascii = 0;
+    if (text.length <= 16)
+      for (; ascii < text.length && text.charCodeAt(ascii) < 128; ascii++)
+        buffer[used + ascii] = text.charCodeAt(ascii);
+    this.used += ascii === text.length ? ascii : buffer.write(text, used);
+  }
+
+  /** As `write(String(value))`, without making a string of a whole number: traces hold many millions of them. */
+  writeNumber(value: number): void {
+    if (!Number.isSafeInteger(value) || value < 0) {
+      this.write(String(value));
+      return;
+    }
+    if (this.used + 16 > BUFFER_BYTES) this.flush();
+    let digits = 1;
+    for (let bound = 10; value >= bound; bound *= 10) digits++;
+    this.used += digits;
+    for (let rest = value, at = this.used - 1; digits > 0; digits--, at--) {
+      const tens = rest <= 0x7fffffff ? ((rest | 0) / 10) | 0 : (rest - (rest % 10)) / 10;
+      this.buffer[at] = ZERO + (rest - tens * 10);
+      rest = tens;
+    }
+  }
+
+  /** May be called more than once. */
+  close(): void {
+    if (this.descriptor === undefined) return;
+    try {
+      this.flush();
+    } finally {
+      closeSync(this.descriptor);
+      this.descriptor = undefined;
+    }
+  }
+
+  private flush(): void {
+    const { used } = this;
+    this.used = 0;
+    this.writeAll(this.buffer.subarray(0, used));
+  }
+
+  private writeAll(bytes: Buffer): void {
+    for (let done = 0; done < bytes.length; ) done += writeSync(this.descriptor as number, bytes, done);
+  }
+}
