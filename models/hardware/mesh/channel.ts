@@ -1,6 +1,3 @@
-/** No cycle is set. */
-export const NEVER = -1;
-
 /**
  * One output of a router, or a node's way into its router, together with the FIFO that it fills and that FIFO's credits.
  *
@@ -17,11 +14,10 @@ export class Channel {
   /** From sending a flit to the cycle that its slot holds. A sink frees the slot at once, so it adds the credit's way. */
   readonly delayCycles: number;
 
-  readonly slotCycles: Float64Array;
-  /** Set in the slots of head flits. */
-  readonly slotPackets: Int32Array;
-  front = 0;
-  back = 0;
+  /** The ring is the fabric's slots from `firstSlot` on. */
+  readonly firstSlot: number;
+  front: number;
+  back: number;
   taken = 0;
 
   // The sending end.
@@ -30,26 +26,27 @@ export class Channel {
   packet = 0;
   flitsLeft = 0;
   /** The first cycle in which another flit may be sent. */
-  sendCycle = 0;
+  sendCycle = -Infinity;
   /** One bit for each input port whose front flit is a head that wants this output. */
   requests = 0;
   /** The input port that round robin tries first. */
   pointer = 0;
-  arbitrationCycle = NEVER;
+  arbitrationCycle = Infinity;
 
   // The receiving end.
   /** The output that the packet at the front holds. */
   target: Channel | null = null;
   /** The first cycle in which the next head flit may leave. */
-  headCycle = 0;
+  headCycle = -Infinity;
 
-  constructor(id: number, kind: Channel["kind"], router: number, inputPort: number, delay: number, slots: number) {
+  constructor(id: number, kind: Channel["kind"], router: number, inputPort: number, delay: number, firstSlot: number) {
     this.id = id;
     this.kind = kind;
     this.router = router;
     this.inputPort = inputPort;
     this.delayCycles = delay;
-    this.slotCycles = new Float64Array(slots);
-    this.slotPackets = new Int32Array(slots);
+    this.firstSlot = firstSlot;
+    this.front = firstSlot;
+    this.back = firstSlot;
   }
 }

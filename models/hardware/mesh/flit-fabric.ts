@@ -1,6 +1,6 @@
 import { grown, IntQueue, lowestBit } from "../../../sim/kernel/arrays.ts";
 import { type Handler, Phase, type Simulation } from "../../../sim/kernel/simulation.ts";
-import { Channel, NEVER } from "./channel.ts";
+import { Channel } from "./channel.ts";
 import type { Fabric } from "./network.ts";
 import { type Grid, Port } from "./routes.ts";
 import type { MeshSettings } from "./settings.ts";
@@ -30,6 +30,10 @@ export class FlitFabric implements Fabric {
   private readonly sourceQueues: IntQueue[];
   /** Outputs whose packet can move again. */
   private readonly unblocked: Channel[] = [];
+  /** The slots of all FIFOs; see Channel. The packet is noted for head flits only. */
+  private readonly slotCycles: Float64Array;
+  private readonly slotPackets: Int32Array;
+  private slotsUsed = 0;
   private destinations = new Int32Array(16);
   private lengths = new Int32Array(16);
 
@@ -40,6 +44,8 @@ export class FlitFabric implements Fabric {
     this.arrived = arrived;
     this.outputs = Array.from({ length: grid.nodes << PORT_BITS }, () => null);
     this.inputs = [...this.outputs];
+    this.slotCycles = new Float64Array(grid.nodes * (SOURCE_PORT + 1) * settings.bufferFlits);
+    this.slotPackets = new Int32Array(this.slotCycles.length);
     this.sourceQueues = Array.from({ length: grid.nodes }, () => new IntQueue());
   }
 
@@ -58,19 +64,20 @@ export class FlitFabric implements Fabric {
   private inject(source: Channel): void {
     const { bufferFlits } = this.settings;
     const queue = this.sourceQueues[source.router];
-    const { slotCycles, delayCycles, taken: takenBefore } = source;
+    const { slotCycles } = this;
+    const { firstSlot, delayCycles, taken: takenBefore } = source;
     let { back, taken, flitsLeft } = source;
     let cycle = Math.max(source.sendCycle, this.simulation.now);
     for (; taken < bufferFlits; taken++, flitsLeft--, cycle++) {
       if (flitsLeft === 0) {
         if (queue.length === 0) break;
         const packet = queue.shift();
-        source.slotPackets[back] = packet;
+        this.slotPackets[back] = packet;
         flitsLeft = this.lengths[packet];
       }
       if (slotCycles[back] > cycle) cycle = slotCycles[back];
       slotCycles[back] = cycle + delayCycles;
-      if (++back === bufferFlits) back = 0;
+      if (++back === firstSlot + bufferFlits) back = firstSlot;
     }
     if (taken === takenBefore) return;
     source.back = back;
@@ -89,9 +96,9 @@ export class FlitFabric implements Fabric {
   /** Routes the head flit at the front of `input`. */
   private request(input: Channel): void {
     const { router, inputPort, front } = input;
-    const port = this.grid.portTowards(router, this.destinations[input.slotPackets[front]]);
+    const port = this.grid.portTowards(router, this.destinations[this.slotPackets[front]]);
     const turns = inputPort < Port.south && (port === Port.south || port === Port.north);
-    const routedCycle = input.slotCycles[front] + (turns ? this.settings.turnCycles : 0);
+    const routedCycle = this.slotCycles[front] + (turns ? this.settings.turnCycles : 0);
     if (routedCycle > input.headCycle) input.headCycle = routedCycle;
     const output = this.outputs[(router << PORT_BITS) | port] ?? this.build(router, port);
     output.requests |= 1 << inputPort;
@@ -101,8 +108,8 @@ export class FlitFabric implements Fabric {
   /** For a free output: the arbitration is in the first cycle with a credit and a head flit. */
   private planArbitration(output: Channel, headCycle: number): void {
     if (output.taken === this.settings.bufferFlits) return;
-    const cycle = Math.max(headCycle, output.sendCycle, output.slotCycles[output.back]);
-    if (output.arbitrationCycle !== NEVER && output.arbitrationCycle <= cycle) return;
+    const cycle = Math.max(headCycle, output.sendCycle, this.slotCycles[output.back]);
+    if (output.arbitrationCycle <= cycle) return;
     output.arbitrationCycle = cycle;
     this.simulation.schedule(cycle - this.simulation.now, this.arbitrate, output.id, Phase.arbitration);
   }
@@ -120,7 +127,7 @@ export class FlitFabric implements Fabric {
     const { now } = this.simulation;
     // An earlier head flit may have overtaken the one that this event was planned for.
     if (output.arbitrationCycle !== now) return;
-    output.arbitrationCycle = NEVER;
+    output.arbitrationCycle = Infinity;
 
     let ready = output.requests;
     if ((ready & (ready - 1)) !== 0) {
@@ -130,13 +137,13 @@ export class FlitFabric implements Fabric {
     }
     const winner = lowestBit(ready & (-1 << output.pointer) || ready);
     const input = this.inputOf(output, winner);
-    const packet = input.slotPackets[input.front];
+    const packet = this.slotPackets[input.front];
     output.pointer = winner + 1;
     output.requests ^= 1 << winner;
     output.owner = input;
     output.packet = packet;
     output.flitsLeft = this.lengths[packet];
-    output.slotPackets[output.back] = packet;
+    this.slotPackets[output.back] = packet;
     output.sendCycle = now;
     input.target = output;
 
@@ -148,18 +155,19 @@ export class FlitFabric implements Fabric {
   private forward(output: Channel): void {
     const { bufferFlits, creditCycles } = this.settings;
     const input = output.owner as Channel;
-    const { slotCycles: from, taken: inputTaken } = input;
-    const { slotCycles: to, taken: outputTaken, delayCycles } = output;
+    const { slotCycles } = this;
+    const { firstSlot: inputSlot, taken: inputTaken } = input;
+    const { firstSlot: outputSlot, taken: outputTaken, delayCycles } = output;
     const flits = Math.min(output.flitsLeft, inputTaken, bufferFlits - outputTaken);
     let { front } = input;
     let { back, sendCycle: cycle } = output;
     for (let flit = 0; flit < flits; flit++, cycle++) {
-      if (from[front] > cycle) cycle = from[front];
-      if (to[back] > cycle) cycle = to[back];
-      from[front] = cycle + creditCycles;
-      to[back] = cycle + delayCycles;
-      if (++front === bufferFlits) front = 0;
-      if (++back === bufferFlits) back = 0;
+      if (slotCycles[front] > cycle) cycle = slotCycles[front];
+      if (slotCycles[back] > cycle) cycle = slotCycles[back];
+      slotCycles[front] = cycle + creditCycles;
+      slotCycles[back] = cycle + delayCycles;
+      if (++front === inputSlot + bufferFlits) front = inputSlot;
+      if (++back === outputSlot + bufferFlits) back = outputSlot;
     }
     input.front = front;
     input.taken = inputTaken - flits;
@@ -204,10 +212,11 @@ export class FlitFabric implements Fabric {
     const id = (node << PORT_BITS) | port;
     const channel =
       port === SOURCE_PORT
-        ? new Channel(id, "source", node, Port.local, injectCycles, bufferFlits)
+        ? new Channel(id, "source", node, Port.local, injectCycles, this.slotsUsed)
         : port === Port.local
-          ? new Channel(id, "sink", node, SOURCE_PORT, hopCycles + creditCycles, bufferFlits)
-          : new Channel(id, "link", node + this.grid.step(port), port ^ 1, hopCycles, bufferFlits);
+          ? new Channel(id, "sink", node, SOURCE_PORT, hopCycles + creditCycles, this.slotsUsed)
+          : new Channel(id, "link", node + this.grid.step(port), port ^ 1, hopCycles, this.slotsUsed);
+    this.slotsUsed += bufferFlits;
     this.outputs[id] = channel;
     this.inputs[(channel.router << PORT_BITS) | channel.inputPort] = channel;
     return channel;

@@ -11,6 +11,9 @@ import type { MeshSettings } from "./settings.ts";
  * Left out: finite buffers, so a waiting packet blocks no link behind it; and round robin, since the older packet wins.
  */
 export class PacketFabric implements Fabric {
+  /** Summed over the packets: the wait for links and destinations, and the latency without any wait. */
+  private heldCycles = 0;
+  private unhinderedCycles = 0;
   private readonly simulation: Simulation;
   private readonly settings: MeshSettings;
   private readonly grid: Grid;
@@ -68,7 +71,10 @@ export class PacketFabric implements Fabric {
     }
     head = calendar.book(Port.local * nodes + dst, now, head, length) + hopCycles;
 
-    let arrival = Math.round(head) + tailLagCycles(settings, flits, turns ? xHops : 0);
+    const tailLag = tailLagCycles(settings, flits, turns ? xHops : 0);
+    this.heldCycles += head - unhindered;
+    this.unhinderedCycles += unhindered - leaves + tailLag;
+    let arrival = Math.round(head) + tailLag;
     if (head > unhindered || this.heldUntilBySource[src] > now) arrival = this.keepOrder(src, dst, flits, arrival);
     this.simulation.schedule(arrival - now, this.arrived, packet);
   }
