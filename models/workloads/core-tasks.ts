@@ -1,0 +1,57 @@
+import type { Handler } from "../../sim/kernel/simulation.ts";
+import { State } from "../../sim/runtime/ledger.ts";
+import type { RunContext } from "../../sim/runtime/workload.ts";
+
+/** The current task of each core, for workloads that run their own tasks: it keeps the ledger and emits the records. */
+export class CoreTasks {
+  ended = 0;
+  lastEndCycle = 0;
+  private readonly context: RunContext;
+  private readonly current: { task: number; stage: string; startCycle: number; computeCycles: number }[];
+  private begun = 0;
+
+  constructor(context: RunContext, cores: number) {
+    this.context = context;
+    this.current = Array.from({ length: cores }, () => ({ task: 0, stage: "", startCycle: 0, computeCycles: 0 }));
+  }
+
+  begin(core: number, stage: string): void {
+    const current = this.current[core];
+    current.task = this.begun++;
+    current.stage = stage;
+    current.startCycle = this.context.simulation.now;
+    current.computeCycles = 0;
+  }
+
+  compute(core: number, cycles: number, done: Handler): void {
+    this.current[core].computeCycles += cycles;
+    this.enter(core, State.compute);
+    this.context.simulation.schedule(cycles, done, core);
+  }
+
+  enter(core: number, state: State): void {
+    this.context.ledger.enter(core, state, this.current[core].task);
+  }
+
+  end(core: number): void {
+    const { simulation, ledger, records } = this.context;
+    const current = this.current[core];
+    const { startCycle } = current;
+    this.ended++;
+    this.lastEndCycle = simulation.now;
+    ledger.enter(core, State.idle);
+    records.task?.({
+      ...current,
+      frame: 0,
+      barriersBefore: 0,
+      block: null,
+      row: null,
+      col: null,
+      name: "",
+      core,
+      readyCycle: startCycle,
+      computeStartCycle: startCycle,
+      endCycle: simulation.now,
+    });
+  }
+}
