@@ -4,6 +4,8 @@ import { LIMITS } from "../parameters/limits.ts";
 
 type Fail = InputFile["fail"];
 
+const PART_CHARACTERS = 1 << 16;
+
 /** The first bytes of files that are often named by mistake, read as Latin-1. */
 const NOT_TEXT: readonly (readonly [string, string])[] = [
   ["PK\x03\x04", "is a spreadsheet or a zip archive, not text. Save it as CSV, or unpack it."],
@@ -65,10 +67,16 @@ export function* decode(chunks: Iterable<Buffer>, fail: Fail): Generator<string>
 export function* normalize(pieces: Iterable<string>): Generator<string> {
   let afterReturn = false;
   for (const piece of pieces) {
-    if (piece === "") continue;
-    const rest = afterReturn && piece[0] === "\n" ? piece.slice(1) : piece;
-    afterReturn = piece.endsWith("\r");
-    yield rest.replace(/\r\n?/g, "\n").replace(/\ufeff|\xef\xbb\xbf/g, "");
+    // In parts, because one replacement with millions of matches takes gigabytes.
+    for (let start = 0; start < piece.length; start += PART_CHARACTERS) {
+      const part = piece.slice(start, start + PART_CHARACTERS);
+      const rest = afterReturn && part[0] === "\n" ? part.slice(1) : part;
+      afterReturn = part.endsWith("\r");
+      yield rest
+        .split(/\r\n?/)
+        .join("\n")
+        .replace(/\ufeff|\xef\xbb\xbf/g, "");
+    }
   }
 }
 

@@ -15,7 +15,7 @@ export const LIMITS = {
   dataFileBytes: 256_000_000,
   /** Over all frames of an imported clip, so that its trace stays within `dataFileBytes`. */
   importedBlocks: 10_000_000,
-  /** In a table, an address trace or a log. */
+  /** In a line of a table, an address trace or a log, and in a quotation in DOT. */
   lineCharacters: 1_000_000,
   nestingDepth: 32,
   yamlAliases: 100,

@@ -1,5 +1,6 @@
 import { quoted } from "../../../sim/parameters/errors.ts";
 import type { InputFile } from "../../../sim/parameters/input-file.ts";
+import { LIMITS } from "../../../sim/parameters/limits.ts";
 
 const KEYWORD = /^(?:strict|digraph|graph|subgraph|node|edge)$/i;
 const SYMBOL = /->|--|[{}[\];,=:+]/y;
@@ -95,6 +96,9 @@ export class DotTokens {
       if (this.source[end] !== '"') continue;
       this.position = end + 1;
       const written = this.source.slice(start, end);
+      if (written.length > LIMITS.lineCharacters) {
+        this.fail(`the quotation that opens here is longer than the limit of ${LIMITS.lineCharacters} characters.`);
+      }
       return written.replace(/\\(.)/gs, (pair, escaped) => (escaped === '"' ? '"' : escaped === "\n" ? "" : pair));
     }
     return this.fail("a quotation opens here and is not closed.");

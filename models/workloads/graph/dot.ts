@@ -91,6 +91,7 @@ class DotReader {
       for (const task of ends[0]) this.graph.costs[task] = size;
     }
     for (let index = 1; index < ends.length; index++) {
+      if (ends[index].size === 0) continue;
       this.graph.reserveEdges(ends[index - 1].size * ends[index].size, line);
       for (const from of ends[index - 1]) for (const to of ends[index]) this.addEdge(from, to, size, scope, line);
     }

@@ -1,6 +1,7 @@
 import { quoted } from "../../../sim/parameters/errors.ts";
 import type { InputFile } from "../../../sim/parameters/input-file.ts";
 import { parseDot } from "./dot.ts";
+import { countLineEnds } from "./lines.ts";
 import { parseStg } from "./stg.ts";
 import type { TaskGraph } from "./task-graph.ts";
 import { parseWfFormat } from "./wfformat.ts";
@@ -14,6 +15,6 @@ export function parseGraph(file: InputFile): TaskGraph {
   if (/^[{[]/.test(first[1])) return parseWfFormat(file, text);
   if (/^(\/[/*]|strict|digraph|graph)/i.test(first[1])) return parseDot(file, text);
   const formats = 'STG starts with the number of tasks, DOT with "digraph" and WfFormat with "{"';
-  const line = text.slice(0, first.index).split("\n").length;
+  const line = 1 + countLineEnds(text, 0, first.index);
   return file.fail(`is no task graph: ${formats}, but this starts with ${quoted(first[1])}.`, line);
 }

@@ -1,6 +1,7 @@
 import { quoted } from "../../../sim/parameters/errors.ts";
 import type { InputFile } from "../../../sim/parameters/input-file.ts";
 import { isMapping } from "../../../sim/parameters/read.ts";
+import { countLineEnds } from "./lines.ts";
 
 /** A part of a JSON document, which names its own place when it is not what a reader asks for. */
 export class JsonValue {
@@ -72,6 +73,6 @@ export function parseJson(file: InputFile, text: string): JsonValue {
       .replace(/(, (\.{3})?".*is not valid JSON| (in JSON )?at position.*)$/s, "")
       .replace("\n", "\\n");
     const column = before.length - before.lastIndexOf("\n");
-    return file.fail(`is not valid JSON at column ${column}. ${cause}.`, before.split("\n").length);
+    return file.fail(`is not valid JSON at column ${column}. ${cause}.`, 1 + countLineEnds(before, 0, before.length));
   }
 }

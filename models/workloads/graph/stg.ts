@@ -2,6 +2,7 @@ import { quoted } from "../../../sim/parameters/errors.ts";
 import type { InputFile } from "../../../sim/parameters/input-file.ts";
 import { LIMITS } from "../../../sim/parameters/limits.ts";
 import { parseDecimal } from "../../../sim/parameters/units.ts";
+import { countLineEnds } from "./lines.ts";
 import { GraphBuilder, someOf, type TaskGraph } from "./task-graph.ts";
 
 /** The Standard Task Graph format: a task count, then rows of `id time count predecessors...`. Edges carry no bytes. */
@@ -9,13 +10,14 @@ export function parseStg(file: InputFile, text: string): TaskGraph {
   const graph = new GraphBuilder(file);
   const rows: { line: number; predecessors: number[] }[] = [];
   let header: { line: number; tasks: number } | undefined;
-  let line = 0;
+  let [line, counted, edges] = [1, 0, 0];
   const fail = (reason: string): never => file.fail(reason, line);
   const whole = (word: string, what: string): number =>
     /^\d{1,15}$/.test(word) ? Number(word) : fail(`expected ${what}, a whole number, not ${quoted(word)}.`);
 
-  for (const written of text.split("\n")) {
-    line++;
+  for (const { 0: written, index } of text.matchAll(/\S[^\n]*/g)) {
+    line += countLineEnds(text, counted, index);
+    counted = index;
     const row = written.split("#", 1)[0].trim();
     if (row === "") continue;
     if (header === undefined) {
@@ -23,7 +25,9 @@ export function parseStg(file: InputFile, text: string): TaskGraph {
       if (header.tasks > LIMITS.graphTasks) fail(`${row} tasks are more than the limit of ${LIMITS.graphTasks}.`);
       continue;
     }
-    const [id, time, count, ...predecessors] = row.split(/\s+/);
+    const [id, time, count, ...predecessors] = row.split(/\s+/, LIMITS.graphEdges + 4);
+    edges += predecessors.length;
+    graph.reserveEdges(edges, line);
     if (count === undefined) fail(`expected a task's id, time and number of predecessors, not ${quoted(row)}.`);
     const name = String(whole(id, "a task's id"));
     const cost = parseDecimal(time, fail);

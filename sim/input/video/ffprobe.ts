@@ -72,7 +72,7 @@ export async function readClip(path: string, fail: Fail, maxFrames = Infinity): 
   // The lines of ffprobe's log are no place in the user's file.
   const log = new MacroblockLog((reason) => fail(reason));
   const positions: number[] = [];
-  const options = ["-loglevel", "repeat+level+debug", "-threads", "1", "-debug", "mb_type", "-nofind_stream_info"];
+  const options = ["-loglevel", "repeat+level+debug", "-threads", "1", "-debug", "mb_type"];
   if (maxFrames < Infinity) options.push("-read_intervals", `%+#${maxFrames}`);
   const error = await ffprobe(path, [...options, "-show_entries", "frame=pict_type,pkt_pos"], fail, {
     entry(line) {

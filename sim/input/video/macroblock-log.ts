@@ -1,3 +1,4 @@
+import { stripVTControlCharacters } from "node:util";
 import { quoted } from "../../parameters/errors.ts";
 import type { InputFile } from "../../parameters/input-file.ts";
 import { LIMITS } from "../../parameters/limits.ts";
@@ -48,8 +49,8 @@ export class MacroblockLog {
 
   read(text: string): void {
     this.line++;
-    const [, source, address, message = text] = MESSAGE.exec(text) ?? [];
-    // Plain ffmpeg decodes the first frames twice, once to probe the stream.
+    const [, source, address, message = text] = MESSAGE.exec(stripVTControlCharacters(text)) ?? [];
+    // The first frames are decoded twice, once to probe the stream.
     if (message.includes("Before avformat_find_stream_info")) this.probing = true;
     else if (message.includes("After avformat_find_stream_info")) this.endProbe();
     else if (this.probing || this.complete) return;
