@@ -9,6 +9,8 @@ import * as papers from "./areas/papers.ts";
 import * as report from "./areas/report.ts";
 import * as study from "./areas/study.ts";
 import { type Command, note } from "./command.ts";
+import { init } from "./init.ts";
+import { list } from "./list.ts";
 import { run } from "./run.ts";
 
 const COMMANDS: readonly Command[] = [
@@ -17,6 +19,8 @@ const COMMANDS: readonly Command[] = [
   ...report.commands,
   ...papers.commands,
   ...input.commands,
+  init,
+  list,
 ];
 
 const EXIT_FAILED = 1;

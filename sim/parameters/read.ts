@@ -131,7 +131,7 @@ function readQuantity(
   if (exact < 0) fail(`cannot be negative, as ${quoted(written)} is.`);
   const whole = (type === "duration" || type === "size") && !parameter.fractional;
   if (whole && type === "size" && !Number.isInteger(exact)) fail(`${quoted(written)} is not a whole number of bytes.`);
-  if (whole && exact > 0 && exact < 0.5)
+  if (whole && exact > 0 && exact < 0.5 && written !== parameter.default)
     fail(`${quoted(written)} is less than half a cycle of this chip's clock, and would count as 0.`);
   const rate = type === "bandwidth" || type === "frequency";
   return inRange(

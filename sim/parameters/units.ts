@@ -11,7 +11,7 @@ const FACTORS: Readonly<Record<Dimension, Readonly<Record<string, number>>>> = {
 };
 
 /** Other spellings. The two micro signs are different characters. */
-export const UNIT_ALIASES: ReadonlyMap<string, string> = new Map([
+const UNIT_ALIASES: ReadonlyMap<string, string> = new Map([
   ["\u00b5s", "us"],
   ["\u03bcs", "us"],
   ["cycle", "cycles"],
@@ -39,6 +39,12 @@ export function isDimension(type: string): type is Dimension {
 
 export function unitsOf(dimension: Dimension): string[] {
   return Object.keys(FACTORS[dimension]);
+}
+
+/** The units with their aliases. */
+export function spellingsOf(dimension: Dimension): string[] {
+  const units = unitsOf(dimension);
+  return [...units, ...[...UNIT_ALIASES].filter(([, unit]) => units.includes(unit)).map(([alias]) => alias)];
 }
 
 /** Reads "153 MB/s" or "0.8us". Case matters, because Mb and MB differ. */

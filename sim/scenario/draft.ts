@@ -26,7 +26,7 @@ export class Draft {
     this.source = source;
     this.overrides = overrides;
     this.paths = [];
-    const { sweep: _, ...written } = source.document;
+    const { sweep: _sweep, $schema: _schema, ...written } = source.document;
     this.original = this.spellOut(written);
     this.paths = overrides.map((override) => renameModuleKey(pathOf(override)));
     this.document = overrides.reduce(

@@ -23,7 +23,7 @@ function nest(
 
 /** Every value in effect, defaults included, as it would be written. */
 export function allValues(scenario: Scenario): Mapping {
-  return nest(scenario, () => true);
+  return { name: scenario.name, ...nest(scenario, () => true) };
 }
 
 /**

@@ -1,0 +1,55 @@
+import { statSync, writeFileSync } from "node:fs";
+import { dirname, isAbsolute, relative, resolve, sep } from "node:path";
+import { pathToFileURL } from "node:url";
+import { packagePath } from "../package.ts";
+import { InputError } from "../parameters/errors.ts";
+import { parseYaml } from "../scenario/yaml.ts";
+import { type Command, note, print } from "./command.ts";
+
+const STARTER = `version: 1
+chip:
+  preset: tilepro64 # "meshwave list chips" shows the presets, and the keys that override them
+  cores: 16
+workload:
+  kind: video
+  size: cif
+  frames: 3
+  gop: IPPP
+  cost: { kind: lognormal, mean: 100 us, cv: 0.8 } # or { kind: trace, file: costs.csv }
+policy: wavefront # "meshwave list policies"
+sweep: # for "meshwave sweep"; "meshwave run" takes the values above
+  chip.cores: [4, 8, 16]
+  policy.name: [wavefront, diagonal, dynamic-region, mbg]
+`;
+
+export const init: Command = (cli) =>
+  cli.command(
+    "init [file]",
+    "Write a starter scenario, and print it",
+    (command) =>
+      command.positional("file", { type: "string", default: "scenario.yaml", describe: "Ends in .yaml or .json" }),
+    ({ file }) => {
+      const schema = schemaAddress(dirname(resolve(file)));
+      const text = file.toLowerCase().endsWith(".json")
+        ? `${JSON.stringify({ $schema: schema, ...(parseYaml(STARTER, () => file).value as object) }, null, 2)}\n`
+        : `# yaml-language-server: $schema=${schema}\n${STARTER}`;
+      try {
+        // An empty file is what the shell leaves for `meshwave init > scenario.yaml`.
+        writeFileSync(file, text, { flag: statSync(file, { throwIfNoEntry: false })?.size === 0 ? "w" : "wx" });
+      } catch (error) {
+        const { code, message } = error as NodeJS.ErrnoException;
+        throw new InputError(
+          `${file}: ${code === "EEXIST" ? "exists already, and is left as it is. Name another file." : `cannot be written (${message}).`}`,
+        );
+      }
+      print(text.trimEnd());
+      note(`\nWrote ${file}. Next: meshwave run ${file}`);
+    },
+  );
+
+/** Relative if the package lies below the scenario's folder, so that the address survives moving the project. */
+function schemaAddress(folder: string): string {
+  const schema = packagePath("dist", "scenario.schema.json");
+  const path = relative(folder, schema);
+  return path.startsWith("..") || isAbsolute(path) ? pathToFileURL(schema).href : `./${path.replaceAll(sep, "/")}`;
+}

@@ -1,0 +1,34 @@
+import { InputError, quoted, suggestion } from "../parameters/errors.ts";
+import type { ReferenceSection } from "../scenario/reference.ts";
+import { type Command, JSON_FLAG, print, printJson } from "./command.ts";
+
+export const list: Command = (cli, catalog) =>
+  cli.command(
+    "list [topic]",
+    "Show the presets, workloads and policies, their parameters, and the bundled scenarios",
+    (command) =>
+      command
+        .positional("topic", {
+          type: "string",
+          describe: "chips, workloads, policies, scenarios, or the name of one of them",
+        })
+        .option("json", JSON_FLAG)
+        .option("markdown", { type: "boolean", conflicts: "json", describe: "Print Markdown" }),
+    async ({ topic, json, markdown }) => {
+      const { reference } = await import("../scenario/reference.ts");
+      const { referenceMarkdown, referenceText } = await import("../observe/reference-text.ts");
+      const sections = topic === undefined ? reference(catalog) : narrowed(reference(catalog), topic);
+      if (json) printJson(sections);
+      else print(markdown ? referenceMarkdown(sections) : referenceText(sections));
+    },
+  );
+
+function narrowed(sections: readonly ReferenceSection[], topic: string): ReferenceSection[] {
+  const found = sections.flatMap((section) => {
+    const entries = section.entries.filter(({ name }) => name === topic);
+    return section.topic === topic ? [section] : entries.length > 0 ? [{ ...section, entries }] : [];
+  });
+  if (found.length > 0) return found;
+  const topics = new Set(sections.flatMap((section) => [section.topic, ...section.entries.map(({ name }) => name)]));
+  throw new InputError(`list: unknown topic ${quoted(topic)}. ${suggestion(topic, [...topics])}`);
+}

@@ -1,0 +1,60 @@
+import { describeFields, type KeyDescription } from "../parameters/describe.ts";
+import type { Catalog } from "../runtime/catalog.ts";
+import { bundledNames, bundledPath } from "./bundled.ts";
+import { scenarioFields } from "./fields.ts";
+import { ScenarioSource } from "./source.ts";
+
+export interface ReferenceEntry {
+  readonly name: string;
+  readonly description: string;
+  readonly keys: readonly KeyDescription[];
+}
+
+export interface ReferenceSection {
+  readonly topic: string;
+  readonly title: string;
+  readonly entries: readonly ReferenceEntry[];
+  /** Those that all entries share. */
+  readonly keys: readonly KeyDescription[];
+}
+
+/** All that a scenario can say, from the declarations. */
+export function reference(catalog: Catalog): ReferenceSection[] {
+  const { chip: _chip, workload: _workload, policy: _policy, ...general } = scenarioFields(catalog);
+  const entriesOf = (models: Catalog[keyof Catalog], prefix?: string): ReferenceEntry[] =>
+    Object.entries(models).map(([name, { description, parameters = {} }]) => ({
+      name,
+      description,
+      keys: prefix === undefined ? [] : describeFields(parameters, prefix),
+    }));
+  const scenarios = bundledNames().map((name) => ({
+    name,
+    description: String(ScenarioSource.from(bundledPath(name)).document.description ?? ""),
+    keys: [],
+  }));
+  return [
+    { topic: "general", title: "General keys", entries: [], keys: describeFields(general) },
+    { topic: "chips", title: "Chips (chip.preset)", entries: entriesOf(catalog.chips), keys: chipKeys(catalog) },
+    {
+      topic: "workloads",
+      title: "Workloads (workload.kind)",
+      entries: entriesOf(catalog.workloads, "workload."),
+      keys: [],
+    },
+    { topic: "policies", title: "Policies (policy.name)", entries: entriesOf(catalog.policies, "policy."), keys: [] },
+    { topic: "scenarios", title: "Bundled scenarios", entries: scenarios, keys: [] },
+  ];
+}
+
+/** The presets share their keys. Each shows its commonest default, then those of the presets that differ. */
+function chipKeys({ chips }: Catalog): KeyDescription[] {
+  const presets = Object.keys(chips);
+  const tables = presets.map((preset) => describeFields(chips[preset].parameters ?? {}, "chip."));
+  return tables[0].map((row, index) => {
+    const defaults = tables.map((table) => table[index].default);
+    const count = (value: string): number => defaults.filter((other) => other === value).length;
+    const commonest = defaults.reduce((best, value) => (count(value) > count(best) ? value : best));
+    const others = presets.flatMap((preset, at) => (defaults[at] === commonest ? [] : [`${preset}: ${defaults[at]}`]));
+    return { ...row, default: others.length === 0 ? commonest : `${commonest} (${others.join(", ")})` };
+  });
+}
