@@ -1,1 +1,3 @@
-export const commands = [];
+import { importVideo } from "../import-video.ts";
+
+export const commands = [importVideo];

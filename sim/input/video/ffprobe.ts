@@ -1,10 +1,17 @@
 import { spawn } from "node:child_process";
+import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { createInterface } from "node:readline";
 import type { InputFile } from "../../parameters/input-file.ts";
 import { anchorsFirst, type Clip, type FrameGrid, MacroblockLog } from "./macroblock-log.ts";
 
 type Fail = InputFile["fail"];
+
+export interface ClipOptions {
+  readonly maxFrames?: number;
+  /** Hears of the share that is done, from 0 to 1. */
+  readonly onProgress?: (share: number) => void;
+}
 
 interface Listener {
   /** A line of the entries asked for, such as "frame|pkt_pos=0|pict_type=I". */
@@ -67,7 +74,12 @@ async function requireH264(path: string, fail: Fail): Promise<void> {
 }
 
 /** The first `maxFrames` frames of an H.264 file, in coding order. */
-export async function readClip(path: string, fail: Fail, maxFrames = Infinity): Promise<Clip> {
+export async function readClip(
+  path: string,
+  fail: Fail,
+  { maxFrames = Infinity, onProgress }: ClipOptions,
+): Promise<Clip> {
+  const fileBytes = statSync(path).size;
   await requireH264(path, fail);
   // The lines of ffprobe's log are no place in the user's file.
   const log = new MacroblockLog((reason) => fail(reason));
@@ -76,7 +88,10 @@ export async function readClip(path: string, fail: Fail, maxFrames = Infinity): 
   if (maxFrames < Infinity) options.push("-read_intervals", `%+#${maxFrames}`);
   const error = await ffprobe(path, [...options, "-show_entries", "frame=pict_type,pkt_pos"], fail, {
     entry(line) {
-      if (line.startsWith("frame|")) positions.push(Number(/pkt_pos=(\d+)/.exec(line)?.[1]));
+      if (!line.startsWith("frame|")) return;
+      const position = Number(/pkt_pos=(\d+)/.exec(line)?.[1]);
+      positions.push(position);
+      onProgress?.(Math.max(positions.length / maxFrames, position / fileBytes || 0));
     },
     log: (line) => log.read(line),
   });

@@ -1,8 +1,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { parseCostTrace } from "../../../models/workloads/video/cost-trace.ts";
 import { textFile } from "../../../sim/input/files.ts";
-import { costTraceText } from "../../../sim/input/video/import.ts";
+import { estimatedCostNs } from "../../../sim/input/video/block-costs.ts";
 import { readSavedLog } from "../../../sim/input/video/macroblock-log.ts";
 import { damaged, readOrRefuse } from "../damage.ts";
 
@@ -20,8 +19,6 @@ const FRAMES = [
 const TRACE = {
   rows: 2,
   cols: 3,
-  unit: "ns",
-  estimated: true,
   frames: [
     { type: "I", costs: Float64Array.of(2700, 6400, 2700, 6400, 6400, 2700) },
     { type: "P", costs: Float64Array.of(800, 9700, 13_600, 13_600, 13_400, 10_300) },
@@ -35,8 +32,12 @@ const version7 = ([type, ...rows]) =>
 const LOG = [SIZE, ...FRAMES.flatMap(version5)];
 
 function imported(lines, maxFrames?) {
-  const clip = readSavedLog(textFile("v.log", lines.join("\n")), maxFrames);
-  return parseCostTrace(textFile("v.csv", [...costTraceText(clip)].join("")));
+  const { rows, cols, frames } = readSavedLog(textFile("v.log", lines.join("\n")), maxFrames);
+  const costed = ({ type, kinds }) => ({
+    type,
+    costs: Float64Array.from(kinds, (kind) => estimatedCostNs(type, kind)),
+  });
+  return { rows, cols, frames: frames.map(costed) };
 }
 
 test.each(
@@ -44,6 +45,7 @@ test.each(
     "version 5": LOG,
     "version 7": [SIZE, ...FRAMES.flatMap(version7)],
     "trimmed lines": LOG.map((line) => line.trimEnd()),
+    colours: LOG.map((line) => line.replace(DECODER, `\x1b[0;36m${DECODER}\x1b[0m`)),
     "no line with the size": LOG.slice(1),
     "log levels and Windows addresses": LOG.map((line) => line.replace(DECODER, "[h264 @ 000001f3] [debug] ")),
     "other messages between rows": LOG.flatMap((line) => [line, "detected 2 logical cores", `${DECODER}no picture`]),

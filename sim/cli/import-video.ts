@@ -1,0 +1,43 @@
+import { InputError, quoted } from "../parameters/errors.ts";
+import { LIMITS } from "../parameters/limits.ts";
+import { type Command, note, print, warn } from "./command.ts";
+import { Progress } from "./progress.ts";
+
+export const importVideo: Command = (cli) =>
+  cli.command(
+    "import-video [clip]",
+    "Estimate block costs from an H.264 file",
+    (command) =>
+      command
+        .positional("clip", { type: "string", describe: "An H.264 file, or ffmpeg's macroblock-type log of one" })
+        .option("out", { type: "string", requiresArg: true, demandOption: true, describe: "The cost trace to write" })
+        .option("frames", { type: "string", requiresArg: true, describe: "Take only this many frames from the start" })
+        .option("force", { type: "boolean", describe: "Replace the file named by --out if it exists" }),
+    async ({ clip, out, frames, force, _: [, ...afterDashes] }) => {
+      // yargs fills no positional from behind "--", where a name that starts with a dash must stand.
+      const paths = [clip ?? [], afterDashes.map(String)].flat();
+      if (paths.length !== 1)
+        throw new InputError("name one clip, as in: meshwave import-video clip.mp4 --out costs.csv");
+      const maxFrames = frames === undefined ? undefined : parseFrames(frames);
+      const { readVideo } = await import("../input/video/read-video.ts");
+      const { checkOutput, writeCostTrace } = await import("../input/video/write-trace.ts");
+      checkOutput(out, paths[0], force);
+
+      const progress = new Progress("Decoding");
+      const video = await readVideo(paths[0], { maxFrames, onProgress: progress.update }).finally(() =>
+        progress.clear(),
+      );
+      writeCostTrace(video, out);
+      warn(video.warnings.map((warning) => `${paths[0]}: ${warning}`));
+      const types = [..."IPB"].map((type) => `${video.frames.filter((frame) => frame.type === type).length} ${type}`);
+      const count = `${video.frames.length} ${video.frames.length === 1 ? "frame" : "frames"} (${types.join(", ")})`;
+      print(`Wrote estimated costs for ${count} of ${video.rows} rows × ${video.cols} columns of blocks to ${out}`);
+      note("These are estimates from each block's type, not measurements: they tend to overstate speed-ups.");
+      note(`Use them in a video workload with  cost: { kind: trace, file: ${JSON.stringify(out)} }`);
+    },
+  );
+
+function parseFrames(written: string): number {
+  if (/^[1-9]\d*$/.test(written) && Number(written) <= LIMITS.frames) return Number(written);
+  throw new InputError(`--frames: expected a whole number from 1 to ${LIMITS.frames}, not ${quoted(written)}.`);
+}

@@ -1,0 +1,97 @@
+import { spawnSync } from "node:child_process";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { parseCostTrace } from "../../models/workloads/video/cost-trace.ts";
+import { openFile } from "../../sim/input/files.ts";
+import { readVideo } from "../../sim/input/video/read-video.ts";
+import { meshwave, scratchFolder } from "../support/cli.ts";
+import { describeWithTools } from "../support/tools.ts";
+
+const LOG = ["New frame, type: I", "I  i  ", "New frame, type: P", "S  >+ "]
+  .map((line) => `[h264 @ 0x1] ${line}\n`)
+  .join("");
+const TRACE = "frame,type,row,col,cost_ns,estimated\n0,I,0,0,2700,1\n0,I,0,1,6400,1\n1,P,0,0,800,1\n1,P,0,1,13400,1\n";
+const WITHOUT_TOOLS = { PATH: "" };
+
+const importVideo = (cwd, args, env?) => meshwave(["import-video", ...args], { cwd, env });
+
+test("imports a saved log without ffprobe, as an estimate that loads", () => {
+  const folder = scratchFolder({ "clip.log": LOG });
+  const { status, stdout } = importVideo(folder, ["clip.log", "--out", "new/costs.csv"], WITHOUT_TOOLS);
+  expect([status, stdout]).toEqual([0, expect.stringContaining("estimated costs for 2 frames")]);
+  expect(readFileSync(join(folder, "new/costs.csv"), "utf8")).toBe(TRACE);
+  expect(parseCostTrace(openFile(join(folder, "new/costs.csv"))).estimated).toBe(true);
+});
+
+test("replaces a file only when told to, and never the clip or after a failure", () => {
+  const files = { "bad.log": "nothing", "clip.log": LOG, "costs.csv": "measured" };
+  const folder = scratchFolder(files);
+  for (const [args, reason] of [
+    ["clip.log --out costs.csv", "add --force"],
+    ["clip.log --out ./clip.log --force", "is the clip itself"],
+    ["bad.log --out costs.csv --force", "found no macroblock types"],
+    ["clip.log --out costs.csv/inner.csv", "cannot write"],
+    ["clip.log --out more.csv --frames 0", "--frames: expected a whole number"],
+  ]) {
+    expect(importVideo(folder, args.split(" "))).toMatchObject({ status: 2, stderr: expect.stringContaining(reason) });
+  }
+  const contents = readdirSync(folder).map((name) => [name, readFileSync(join(folder, name), "utf8")]);
+  expect(Object.fromEntries(contents)).toEqual(files);
+  importVideo(folder, ["clip.log", "--out", "costs.csv", "--force"]);
+  expect(readFileSync(join(folder, "costs.csv"), "utf8")).toBe(TRACE);
+});
+
+test("says that a clip needs ffprobe", () => {
+  const folder = scratchFolder({ "clip.264": "\0\0\0\x01g" });
+  expect(importVideo(folder, ["clip.264", "--out", "costs.csv"], WITHOUT_TOOLS)).toMatchObject({
+    status: 2,
+    stderr: expect.stringMatching(/^meshwave: clip.264: .*ffprobe, which is not on the PATH.*\n$/),
+  });
+});
+
+describeWithTools("clips", ["ffmpeg", "ffprobe"], () => {
+  /** Seven frames of 5 × 7 blocks, some of them partial. */
+  function encode(name, options) {
+    const path = join(scratchFolder(), name);
+    const source = "-v error -f lavfi -i testsrc2=size=104x72 -frames:v 7";
+    expect(spawnSync("ffmpeg", [...`${source} ${options}`.split(" "), `file:${path}`]).status).toBe(0);
+    return path;
+  }
+  function logOf(path) {
+    const options = ["-threads", "1", "-loglevel", "repeat+debug", "-debug", "mb_type", "-i", path, "-f", "null", "-"];
+    writeFileSync(`${path}.log`, spawnSync("ffmpeg", options).stderr);
+    return `${path}.log`;
+  }
+  const TWO_B_FRAMES = "-c:v libx264 -x264-params bframes=2:b-adapt=0:b-pyramid=none:scenecut=0";
+  const typesOf = ({ frames }) => frames.map(({ type }) => type).join("");
+
+  test("a clip with an awkward name gives a trace in coding order", () => {
+    const name = "-take:1 $(x).mp4";
+    const folder = join(encode(name, TWO_B_FRAMES), "..");
+    expect(importVideo(folder, ["--out", "costs.csv", "--", name]).status).toBe(0);
+    const trace = parseCostTrace(openFile(join(folder, "costs.csv")));
+    expect([trace.rows, trace.cols, typesOf(trace)]).toEqual([5, 7, "IPBBPBB"]);
+  });
+
+  test("a clip, ffmpeg's log of it and its first frames agree", async () => {
+    const path = encode("clip.flv", TWO_B_FRAMES);
+    const clip = await readVideo(path);
+    expect(await readVideo(logOf(path))).toEqual(clip);
+    expect((await readVideo(path, { maxFrames: 3 })).frames).toEqual(clip.frames.slice(0, 3));
+  });
+
+  test("the middle of three B frames comes first where the encoder codes it first", async () => {
+    const path = encode("clip.264", "-c:v libx264 -x264-params bframes=3:b-adapt=0:b-pyramid=normal:scenecut=0");
+    const [, , first, middle, last] = (await readVideo(logOf(path))).frames;
+    expect(first).not.toEqual(middle);
+    expect((await readVideo(path)).frames.slice(2, 5)).toEqual([middle, first, last]);
+  });
+
+  test("another codec is named, and damage is reported", async () => {
+    await expect(readVideo(encode("clip.mpg", "-c:v mpeg2video"))).rejects.toThrow("its video is mpeg2video");
+    const path = encode("clip.264", "-c:v libx264 -g 1");
+    writeFileSync(path, readFileSync(path).subarray(0, -300));
+    expect((await readVideo(path)).warnings).toEqual([expect.stringContaining("the clip is damaged")]);
+  });
+});
