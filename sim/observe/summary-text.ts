@@ -17,7 +17,7 @@ export function headline({ name, models, chip, shape }: Scenario): string {
 
 /** The summary for a terminal, without the parts that did nothing. */
 export function summaryText(scenario: Scenario, summary: Summary): string {
-  const { mesh, transfer, quality, speedup, efficiency } = summary;
+  const { mesh, transfer, quality, pipeline, speedup, efficiency } = summary;
   const rows: string[][] = [];
   const add = (label: string, ...parts: (string | false)[]): void =>
     void rows.push([label, parts.filter(Boolean).join(", ")]);
@@ -38,6 +38,15 @@ export function summaryText(scenario: Scenario, summary: Summary): string {
   );
   if (speedup !== null)
     add("Speed-up", `${formatNumber(speedup)}× one core`, `efficiency ${formatPercent(efficiency ?? 0)}`);
+  if (pipeline.skippedFrames !== null) {
+    const time = (cycles: number | null): string => formatSeconds((cycles ?? 0) / summary.clockHz);
+    add(
+      "Camera",
+      `${counted(pipeline.skippedFrames, "frame")} skipped`,
+      `output latency ${time(pipeline.meanLatencyCycles)} on average`,
+      `${time(pipeline.maxLatencyCycles)} at most`,
+    );
+  }
   if (summary.workCycles > 0) {
     add("Work", `${counted(summary.workCycles, "cycle")} in ${counted(summary.tasks, "task")}`);
     add("Active cores", `${formatNumber(summary.averageActiveCores)} on average`, `${summary.peakActiveCores} at most`);

@@ -31,7 +31,17 @@ export const CSV_TRACES = {
   activity: { kind: "activity", columns: ["cycle", "activeCores"] },
   frames: {
     kind: "frame",
-    columns: ["frame", "type", "startCycle", "endCycle", "tasks", "workCycles", "borderBlocks", "confinedBlocks"],
+    columns: [
+      "frame",
+      "type",
+      "startCycle",
+      "endCycle",
+      "tasks",
+      "workCycles",
+      "borderBlocks",
+      "confinedBlocks",
+      "cameraFrame",
+    ],
   },
   cores: { kind: "core", columns: ["core", "tile", ...CORE_STATES] },
   packets: { kind: "packet", columns: ["packet", "src", "dst", "flits", "createdCycle", "arrivalCycle", "network"] },

@@ -1,8 +1,16 @@
+/**
+ * The data of a step of video coding: `search` reads the search windows; `predict` writes the residual, which `inspect`
+ * reads and `transform` turns into coefficients; `entropy` and `reconstruct` read those.
+ */
+export type StageData = "none" | "search" | "predict" | "inspect" | "transform" | "entropy" | "reconstruct";
+
 /** A part of a block's work: from `from` to `to`, where the whole block runs from 0 to 1. */
 export interface Stage {
   readonly name: string;
   readonly from: number;
   readonly to: number;
+  /** Without it, a policy's own stage reads the block's input if it starts at 0, and writes its output if it ends at 1. */
+  readonly data?: StageData;
 }
 
 export const WHOLE_BLOCK: Stage = { name: "block", from: 0, to: 1 };

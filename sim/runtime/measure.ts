@@ -5,7 +5,7 @@ import { Schedule } from "./execution/schedule.ts";
 import { CoreLedger } from "./ledger.ts";
 import type { Policy } from "./policy.ts";
 import { combineSubscribers, type Subscriber } from "./records.ts";
-import type { Measurement } from "./summary.ts";
+import { type Measurement, NO_CAMERA } from "./summary.ts";
 import type { DrivingWorkload, ScheduledWorkload } from "./workload.ts";
 
 /** All that one run needs; it can be run any number of times. */
@@ -47,7 +47,7 @@ export function measure(experiment: Experiment, { subscribers = [], onProgress }
 
   const run = experiment.workload.start({ simulation, chip, ledger, records });
   while (simulation.run(EVENTS_BETWEEN_PROGRESS)) onProgress?.(run.progress());
-  const { makespanCycles, tasks, frames = null, quality, mesh: ownMesh } = run.finish();
+  const { makespanCycles, tasks, frames = null, quality, pipeline = NO_CAMERA, mesh: ownMesh } = run.finish();
 
   const breakdown = ledger.close(makespanCycles, mesh?.tileOfCore);
   const hardware = chip.finish(makespanCycles);
@@ -70,6 +70,7 @@ export function measure(experiment: Experiment, { subscribers = [], onProgress }
     ...hardware,
     mesh: { ...hardware.mesh, ...ownMesh },
     quality: quality ?? { borderBlocks: 0, confinedBlocks: 0, estimatedLossDb: 0 },
+    pipeline,
     events: simulation.events,
     warnings: [...warnings],
   };

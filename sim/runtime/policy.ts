@@ -21,7 +21,7 @@ export interface Plan {
   /**
    * `task` waits for the task `earlier`, which was added before it. Between cores a message carries the `bytes`: sent
    * when `earlier` ends if `task` is pinned, and fetched when `task` starts if it is not. `earlier` may belong to an
-   * earlier frame, but then without bytes: that data lies in memory.
+   * earlier frame, but then without bytes: that data lies in memory. Across a barrier, no bytes means no message.
    */
   after(task: number, earlier: number, bytes?: number): void;
   /**

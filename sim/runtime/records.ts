@@ -72,6 +72,8 @@ export interface FrameRecord {
   readonly workCycles: number;
   readonly borderBlocks: number;
   readonly confinedBlocks: number;
+  /** Its number among the camera's frames, in which a gap shows skipped ones. Null without a camera. */
+  readonly cameraFrame: number | null;
 }
 
 /** Emitted for each core after the run, with its cycles in each state. */

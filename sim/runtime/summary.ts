@@ -44,6 +44,16 @@ export interface QualitySummary {
   readonly estimatedLossDb: number;
 }
 
+/** Of a run with a camera. A frame's latency runs from the start of its capture until its set of frames is coded. */
+export interface PipelineSummary {
+  /** Captured frames that found the transit buffer full. */
+  readonly skippedFrames: number | null;
+  readonly meanLatencyCycles: number | null;
+  readonly maxLatencyCycles: number | null;
+}
+
+export const NO_CAMERA: PipelineSummary = { skippedFrames: null, meanLatencyCycles: null, maxLatencyCycles: null };
+
 export interface ChipSummary {
   readonly mesh: MeshSummary;
   readonly transfer: TransferSummary;
@@ -75,6 +85,7 @@ export interface Measurement extends ChipSummary {
   readonly averageActiveCores: number;
   readonly breakdown: Readonly<Record<CoreState, number>>;
   readonly quality: QualitySummary;
+  readonly pipeline: PipelineSummary;
   /** Events that the kernel executed: the simulator's effort, not the chip's. */
   readonly events: number;
   readonly warnings: readonly string[];

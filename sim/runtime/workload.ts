@@ -34,11 +34,25 @@ export type WorkloadShape =
   | { readonly kind: "video"; readonly frames: number; readonly rows: number; readonly cols: number }
   | { readonly kind: "graph"; readonly frames: number };
 
+/** Holds frames back for what goes on outside the cores, such as a camera. It serves one run. */
+export interface FramePacer {
+  /**
+   * The cycle from which the next frame may start, now that there is room for it. Undefined if it must wait for the
+   * open frames to end; the question then comes again.
+   */
+  admit(now: number, openFrames: number): number | undefined;
+  /** The oldest open frame has ended. Returns its number among the camera's frames. */
+  ended(cycle: number): number | null;
+  finish(): Pick<Measurement, "makespanCycles" | "pipeline">;
+}
+
 /** Work that a policy cuts and assigns. */
 export interface ScheduledWorkload {
   readonly shape: WorkloadShape;
   /** Starts a run. The returned function is asked for frames in rising order, and may reuse a frame's costs afterwards. */
   open(simulation: Simulation): (index: number) => FrameWork;
+  /** Without it, a frame starts as soon as there is room for it. */
+  pace?(): FramePacer;
   /** Loss of quality when this share of a frame's blocks lies on a border. */
   estimateLossDb?(borderShare: number): number;
 }
@@ -52,7 +66,7 @@ export interface RunContext {
 
 /** What a workload knows better than the chip, such as a mesh's figures without the warm-up. */
 export type WorkloadResult = Pick<Measurement, "makespanCycles" | "tasks"> &
-  Partial<Pick<Measurement, "frames" | "quality">> & { readonly mesh?: Partial<Measurement["mesh"]> };
+  Partial<Pick<Measurement, "frames" | "quality" | "pipeline">> & { readonly mesh?: Partial<Measurement["mesh"]> };
 
 export interface WorkloadRun {
   /** The share that is done, from 0 to 1. */

@@ -38,7 +38,7 @@ export class Executor implements WorkloadRun, MessageListener {
     this.ledger = context.ledger;
     this.schedule = schedule;
     this.tasks = schedule.tasks;
-    this.frames = new FrameSequence(context, schedule, workload, policy);
+    this.frames = new FrameSequence(context, schedule, workload, policy, (core) => this.openFrames(core, NONE, NONE));
     this.dispatcher = new Dispatcher(context.simulation, schedule, policy, this.startUnpinned);
     this.messenger = new Messenger(context, schedule, this);
     this.runner = new TaskRunner(context, schedule, policy.prefetch === true, this.taskEnded);
@@ -189,7 +189,7 @@ export class Executor implements WorkloadRun, MessageListener {
   private openFrames(core: number, endedTask: number, outputs: number): number {
     const { tasks } = this;
     let allOutputs = outputs;
-    for (let open = this.frames.openNext(); open !== undefined; open = this.frames.openNext()) {
+    for (let open = this.frames.openNext(core); open !== undefined; open = this.frames.openNext(core)) {
       if (endedTask !== NONE) allOutputs = this.addStartSignals(open, core, endedTask, allOutputs);
       for (let task = open.firstTask; task < tasks.next; task++) {
         if (tasks.missingInputs[task & tasks.mask] === 0) this.markReady(task, core);

@@ -1,5 +1,6 @@
+import type { Handler } from "../../kernel/simulation.ts";
 import type { Policy } from "../policy.ts";
-import type { FrameWork, RunContext, ScheduledWorkload, WorkloadResult } from "../workload.ts";
+import type { FramePacer, FrameWork, RunContext, ScheduledWorkload, WorkloadResult } from "../workload.ts";
 import { OpenFrame } from "./open-frame.ts";
 import { Planner } from "./planner.ts";
 import type { Schedule } from "./schedule.ts";
@@ -26,8 +27,21 @@ export class FrameSequence {
   private readonly workOf: (index: number) => FrameWork;
   private readonly planner: Planner;
   private readonly framesInFlight: number;
+  private readonly pacer: FramePacer | undefined;
+  private readonly frameIsDue: Handler;
+  /** When the pacer lets the next frame start, once it has said so. */
+  private dueCycle: number | undefined;
 
-  constructor(context: RunContext, schedule: Schedule, workload: ScheduledWorkload, policy: Policy) {
+  /** `frameIsDue(core)` runs when a frame that the pacer held back may be opened. */
+  constructor(
+    context: RunContext,
+    schedule: Schedule,
+    workload: ScheduledWorkload,
+    policy: Policy,
+    frameIsDue: Handler,
+  ) {
+    this.pacer = workload.pace?.();
+    this.frameIsDue = frameIsDue;
     this.context = context;
     this.schedule = schedule;
     this.workload = workload;
@@ -43,9 +57,10 @@ export class FrameSequence {
     return this.dropped === this.workload.shape.frames;
   }
 
-  /** Cuts the next frame, if there is one and room for it. */
-  openNext(): OpenFrame | undefined {
+  /** Cuts the next frame, if there is one and room for it. `core` is the one that made the room. */
+  openNext(core: number): OpenFrame | undefined {
     if (this.opened === this.workload.shape.frames || this.open.length === this.framesInFlight) return undefined;
+    if (this.pacer !== undefined && !this.isDue(this.pacer, core)) return undefined;
     const open = new OpenFrame(this.workOf(this.opened++), this.context.simulation.now, this.schedule.tasks.next);
     this.open.push(open);
     this.planner.cut(open);
@@ -69,6 +84,7 @@ export class FrameSequence {
       this.interQuality.frames > 0 ? this.interQuality : this.intraQuality;
     return {
       makespanCycles: this.endCycle,
+      ...this.pacer?.finish(),
       tasks: this.schedule.tasks.next,
       frames: this.workload.shape.kind === "video" ? this.dropped : null,
       quality: {
@@ -77,6 +93,18 @@ export class FrameSequence {
         estimatedLossDb: lossDb / frames,
       },
     };
+  }
+
+  private isDue(pacer: FramePacer, core: number): boolean {
+    const { simulation } = this.context;
+    if (this.dueCycle === undefined) {
+      this.dueCycle = pacer.admit(simulation.now, this.open.length);
+      if (this.dueCycle === undefined) return false;
+      if (this.dueCycle > simulation.now) simulation.schedule(this.dueCycle - simulation.now, this.frameIsDue, core);
+    }
+    if (this.dueCycle > simulation.now) return false;
+    this.dueCycle = undefined;
+    return true;
   }
 
   private drop({
@@ -97,6 +125,7 @@ export class FrameSequence {
     tally.borderBlocks += borderBlocks;
     tally.confinedBlocks += confinedBlocks;
     tally.lossDb += this.workload.estimateLossDb?.(borderBlocks / frame.blocks) ?? 0;
+    const cameraFrame = this.pacer?.ended(endCycle) ?? null;
     this.context.records.frame?.({
       frame: frame.index,
       type,
@@ -106,6 +135,7 @@ export class FrameSequence {
       workCycles,
       borderBlocks,
       confinedBlocks,
+      cameraFrame,
     });
   }
 }

@@ -47,7 +47,7 @@ export class Messenger {
       next = edges.nextOutputs[edge];
       edges.producerCores[edge] = core;
       const target = tasks.pinnedCores[edges.consumers[edge] & tasks.mask];
-      if (target === NONE || target === core) {
+      if (target === NONE || target === core || (edges.bytes[edge] === 0 && this.crossesBarrier(edge, task))) {
         edges.nextOutputs[edge] = local;
         local = edge;
       } else {
@@ -99,6 +99,14 @@ export class Messenger {
       edges.nextOutputs[edge] = edges.nextOutputs[message];
       edges.nextOutputs[message] = edge;
     }
+  }
+
+  /** A barrier between two tasks of a frame orders them already, so a bare signal would add nothing. */
+  private crossesBarrier(edge: number, producer: number): boolean {
+    const { frames, barriersBefore, mask, oldest } = this.tasks;
+    const from = producer & mask;
+    const to = this.edges.consumers[edge] & mask;
+    return producer >= oldest && frames[from] === frames[to] && barriersBefore[from] < barriersBefore[to];
   }
 
   private targetOf(edge: number): number {
