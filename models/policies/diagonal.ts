@@ -1,35 +1,119 @@
-import { definePolicy } from "../../sim/runtime/policy.ts";
-
-const HALVES = 2;
+import { LIMITS } from "../../sim/parameters/limits.ts";
+import { definePolicy, type Plan } from "../../sim/runtime/policy.ts";
+import { type BlockPieces, blockPieces, type PieceLink } from "../analytic/block-pieces.ts";
+import { EDGE_BYTES } from "../workloads/video/frame.ts";
 
 /**
- * Blocks are dealt to the cores in turn, one anti-diagonal after another, each from its top. A block is two halves on
- * one core, and each half needs the same half of the left and top neighbours. This assumes that half a block's results
+ * A block runs in pieces on one core, and each piece needs only some pieces of the left and top neighbours. Blocks are
+ * dealt to the cores in turn, one front after another, each from its top. This assumes that part of a block's results
  * can be used, which a standard H.264 encoder does not offer.
  */
 export const diagonal = definePolicy({
   description: "Blocks start half a block behind their left and top neighbours, along anti-diagonals",
   workloads: ["video"],
-  create: (_settings, { chip }) => ({
-    cut(frame, plan) {
-      const { rows, cols } = frame;
-      const firstHalves = new Int32Array(frame.blocks);
-      let dealt = 0;
-      for (let front = 0; front < rows + cols - 1; front++) {
-        for (let row = Math.max(0, front - cols + 1); row <= Math.min(front, rows - 1); row++) {
-          const block = row * cols + front - row;
-          const core = dealt++ % chip.cores;
-          for (let part = 0; part < HALVES; part++) {
-            const task = plan.task(block, { core, part, parts: HALVES });
-            if (part === 0) firstHalves[block] = task;
-            else plan.after(task, task - 1);
-            frame.forEachInput(block, (input, bytes) => {
-              const isLeftOrTop = input === block - cols || (input === block - 1 && front > row);
-              if (isLeftOrTop) plan.after(task, firstHalves[input] + part, bytes / HALVES);
-            });
-          }
-        }
-      }
+  parameters: {
+    topRight: {
+      type: "boolean",
+      default: false,
+      description: "Keep the dependency on the top-right neighbour, which the paper's schedule drops",
     },
-  }),
+    notify: {
+      type: "choice",
+      choices: ["block", "front"],
+      default: "block",
+      description:
+        "block: each piece sends its edges to its neighbours. front: one barrier ends each step of the front",
+    },
+    units: {
+      type: "integer",
+      min: 1,
+      max: 16,
+      optional: true,
+      description: "n: a block runs as n × n units in dovetail order. Two halves, if left out",
+    },
+  },
+  create(settings, { chip: { cores }, workload: { rows, cols }, refuse }) {
+    const pieces = blockPieces(cols, settings);
+    if (rows * cols * pieces.count > LIMITS.tasksPerFrame) {
+      refuse("units", `would make ${rows * cols * pieces.count} tasks a frame; the limit is ${LIMITS.tasksPerFrame}.`);
+    }
+    const fronts = new Fronts(rows, cols, cores, pieces, settings.notify === "block");
+    return { cut: (_frame, plan) => (settings.notify === "block" ? fronts.cutByBlock(plan) : fronts.cutByStep(plan)) };
+  },
 });
+
+/** What a piece needs of the block that lies `up` rows above and `right` columns to the right. */
+interface Input {
+  readonly up: number;
+  readonly right: number;
+  readonly needed: number;
+  readonly bytes: number;
+}
+
+class Fronts {
+  private readonly cols: number;
+  private readonly cores: number;
+  private readonly pieces: BlockPieces;
+  /** The blocks in the order in which they are dealt. */
+  private readonly order: Int32Array;
+  private readonly inputs: Input[][];
+  /** Of the frame being cut, by block and piece. */
+  private readonly tasks: Int32Array;
+
+  constructor(rows: number, cols: number, cores: number, pieces: BlockPieces, sendsEdges: boolean) {
+    this.cols = cols;
+    this.cores = Math.min(cores, rows * cols);
+    this.pieces = pieces;
+    this.tasks = new Int32Array(rows * cols * pieces.count);
+    this.order = Int32Array.from({ length: rows * cols }, (_, block) => block);
+    this.order.sort((a, b) => this.firstStepOf(a) - this.firstStepOf(b) || a - b);
+    this.inputs = Array.from({ length: pieces.count }, () => []);
+    const share = (links: readonly PieceLink[], up: number, right: number, edgeBytes: number): void => {
+      const upTo = (index: number): number => (sendsEdges ? Math.ceil((edgeBytes * index) / links.length) : 0);
+      for (const [index, { piece, needed }] of links.entries())
+        this.inputs[piece].push({ up, right, needed, bytes: upTo(index + 1) - upTo(index) });
+    };
+    share(pieces.left, 0, -1, EDGE_BYTES.left);
+    // The top neighbour passes on the top-left pixel, which it has from its own left neighbour.
+    share(pieces.top, 1, 0, EDGE_BYTES.top + EDGE_BYTES.topLeft);
+    share(pieces.topRight, 1, 1, EDGE_BYTES.topRight);
+  }
+
+  cutByBlock(plan: Plan): void {
+    for (let dealt = 0; dealt < this.order.length; dealt++) {
+      for (let piece = 0; piece < this.pieces.count; piece++) this.addPiece(plan, dealt, piece);
+    }
+  }
+
+  /** In each step, every block that has begun runs one piece. */
+  cutByStep(plan: Plan): void {
+    const { order } = this;
+    for (let step = 0, oldest = 0; oldest < order.length; step++) {
+      if (step > 0) plan.barrier(this.cores);
+      for (let dealt = oldest; dealt < order.length && this.firstStepOf(order[dealt]) <= step; dealt++) {
+        const piece = step - this.firstStepOf(order[dealt]);
+        this.addPiece(plan, dealt, piece);
+        if (piece + 1 === this.pieces.count) oldest++;
+      }
+    }
+  }
+
+  private firstStepOf(block: number): number {
+    return Math.floor(block / this.cols) * this.pieces.rowLag + (block % this.cols) * this.pieces.colLag;
+  }
+
+  private addPiece(plan: Plan, dealt: number, piece: number): void {
+    const { cols, tasks } = this;
+    const { count } = this.pieces;
+    const block = this.order[dealt];
+    const col = block % cols;
+    const task = plan.task(block, { core: dealt % this.cores, part: piece, parts: count });
+    tasks[block * count + piece] = task;
+    if (piece > 0) plan.after(task, tasks[block * count + piece - 1]);
+    for (const { up, right, needed, bytes } of this.inputs[piece]) {
+      const neighbour = block - up * cols + right;
+      if (neighbour >= 0 && col + right >= 0 && col + right < cols)
+        plan.after(task, tasks[neighbour * count + needed], bytes);
+    }
+  }
+}

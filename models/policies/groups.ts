@@ -1,5 +1,6 @@
 import type { Stage } from "../../sim/runtime/frame.ts";
 import type { Plan } from "../../sim/runtime/policy.ts";
+import { borderCounts } from "../analytic/quality.ts";
 
 /** For each of `items` in a row, which of `shares` runs it falls in. Runs differ in length by at most one. */
 export function evenShares(items: number, shares: number): Int32Array {
@@ -11,8 +12,7 @@ export class Groups {
   readonly count: number;
   readonly groupCols: number;
   private readonly groupOfBlock: Int32Array;
-  private readonly borderBlocks: number;
-  private readonly confinedBlocks: number;
+  private readonly borders: ReturnType<typeof borderCounts>;
 
   constructor(rows: number, cols: number, groupRows: number, groupCols: number) {
     const rowShares = evenShares(rows, groupRows);
@@ -23,19 +23,14 @@ export class Groups {
       { length: rows * cols },
       (_, block) => rowShares[Math.floor(block / cols)] * groupCols + colShares[block % cols],
     );
-    // A border block lies in the top row of a slice but the first, or beside a vertical cut, where its modes are confined too.
-    const besideCut = colShares.filter(
-      (share, col) => share !== colShares[Math.max(0, col - 1)] || share !== colShares[Math.min(cols - 1, col + 1)],
-    ).length;
-    this.confinedBlocks = besideCut * rows;
-    this.borderBlocks = this.confinedBlocks + (groupRows - 1) * (cols - besideCut);
+    this.borders = borderCounts(rows, cols, groupRows, groupCols);
   }
 
   readonly groupOf = (block: number): number => this.groupOfBlock[block];
 
   /** Adds a task for each block on its group's core, with no dependency between groups, and returns the first. */
   cutApart(plan: Plan, stage?: Stage): number {
-    plan.borders(this.borderBlocks, this.confinedBlocks);
+    plan.borders(this.borders.borderBlocks, this.borders.confinedBlocks);
     return plan.blocks({
       stage,
       coreOf: this.groupOf,

@@ -1,7 +1,7 @@
 import type { Stage, VideoFrame } from "../../sim/runtime/frame.ts";
 import { definePolicy, type Plan } from "../../sim/runtime/policy.ts";
 import { Groups } from "./groups.ts";
-import { squarestShape } from "./mbg-shape.ts";
+import { groupShape } from "./mbg-shape.ts";
 import { cutWavefront } from "./wavefront.ts";
 
 const EXCHANGE: Stage = { name: "exchange", from: 0, to: 0 };
@@ -31,10 +31,7 @@ export const mbg = definePolicy({
     },
   },
   create(settings, { chip: { cores }, workload: { rows, cols }, refuse }) {
-    const fill = (most: number, other: number): number => Math.max(1, Math.min(most, Math.floor(cores / other)));
-    let [groupRows, groupCols] = squarestShape(rows, cols, cores);
-    if (settings.rows) [groupRows, groupCols] = [settings.rows, settings.cols ?? fill(cols, settings.rows)];
-    else if (settings.cols) [groupRows, groupCols] = [fill(rows, settings.cols), settings.cols];
+    const [groupRows, groupCols] = groupShape(rows, cols, cores, settings);
     if (groupRows > rows) refuse("rows", `${groupRows} rows of groups do not fit a frame of ${rows} rows of blocks.`);
     if (groupCols > cols)
       refuse("cols", `${groupCols} columns of groups do not fit a frame of ${cols} columns of blocks.`);

@@ -1,7 +1,7 @@
 import type { Simulation } from "../../../sim/kernel/simulation.ts";
 import type { Setting, VariantParameter } from "../../../sim/parameters/declaration.ts";
-import type { FrameType } from "../../../sim/runtime/frame.ts";
 import { distributionsOf, meanOf, sampler } from "../distributions.ts";
+import { CLUSTERED, ClusteredCosts } from "./clustered.ts";
 import { type CostTrace, parseCostTrace } from "./cost-trace.ts";
 
 export const COST = {
@@ -11,6 +11,7 @@ export const COST = {
   description: "The compute time of a block, without its waits for data",
   variants: {
     ...distributionsOf("duration"),
+    clustered: CLUSTERED,
     trace: {
       description: "Measured costs, which also supply the size, the frame count and the frame types",
       parameters: {
@@ -35,14 +36,16 @@ export interface BlockCosts {
   readonly meanCycles: number;
   readonly trace?: CostTrace;
   /** Starts a run. The returned function writes a frame's costs in whole cycles, which depend on the seed and index alone. */
-  open(simulation: Simulation): (index: number, type: FrameType, into: Float64Array) => void;
+  open(simulation: Simulation, cols: number): (index: number, into: Float64Array) => void;
 }
 
 export function blockCosts(cost: Setting<typeof COST>, clockHz: number): BlockCosts {
   if (cost.kind === "trace") return tracedCosts(cost.file.parsed(parseCostTrace), cost.scale, clockHz);
+  if (cost.kind === "clustered")
+    return { meanCycles: cost.mean, open: (simulation, cols) => new ClusteredCosts(cost, simulation, cols).fill };
   return {
     meanCycles: meanOf(cost),
-    open: (simulation) => (index, _type, into) => {
+    open: (simulation) => (index, into) => {
       const draw = sampler(cost, simulation.random(`cost/${index}`));
       for (let block = 0; block < into.length; block++) into[block] = draw();
     },
@@ -56,7 +59,7 @@ function tracedCosts(trace: CostTrace, scale: number, clockHz: number): BlockCos
   return {
     trace,
     meanCycles: (total * cyclesPerUnit) / (trace.frames.length * trace.rows * trace.cols),
-    open: () => (index, _type, into) => {
+    open: () => (index, into) => {
       const { costs } = trace.frames[index % trace.frames.length];
       for (let block = 0; block < into.length; block++) into[block] = Math.round(costs[block] * cyclesPerUnit);
     },

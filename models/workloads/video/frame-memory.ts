@@ -1,10 +1,12 @@
 import { Access, type Footprint, type Plane } from "../../../sim/runtime/footprint.ts";
-import type { VideoFrame } from "../../../sim/runtime/frame.ts";
+import type { StageData, VideoFrame } from "../../../sim/runtime/frame.ts";
 import type { TaskWork } from "../../../sim/runtime/workload.ts";
 import { type Clip, EDGE_BYTES } from "./frame.ts";
 import { BLOCK_PIXELS } from "./size.ts";
 
 const CHROMA_PIXELS = BLOCK_PIXELS / 2;
+/** A block's residual or coefficients: 384 samples of 16 bits, in one piece. */
+const RESIDUAL_BYTES = 768;
 const ALIGNMENT_BYTES = 4096;
 const ADDRESS_SPACE_BYTES = 2 ** 31;
 
@@ -20,13 +22,19 @@ interface Buffers {
   readonly bitstream: Plane;
 }
 
+/** One buffer at the top of the address space, which all frames share. */
+function residualsOf({ rows, cols }: Clip): Plane {
+  return { baseAddress: ADDRESS_SPACE_BYTES - rows * cols * RESIDUAL_BYTES, pitchBytes: cols * RESIDUAL_BYTES };
+}
+
 /** Each frame has addresses of its own until the address space wraps, so a source frame arrives in no cache, as from a camera. */
-function buffersOf({ rows, cols, bitstreamBytesPerBlock }: Clip, index: number): Buffers {
+function buffersOf(clip: Clip, index: number): Buffers {
+  const { rows, cols, bitstreamBytesPerBlock } = clip;
   const aligned = (bytes: number): number => Math.ceil(bytes / ALIGNMENT_BYTES) * ALIGNMENT_BYTES;
   const planeBytes = (width: number, height: number): number => aligned(cols * width * rows * height);
   const pictureBytes = planeBytes(BLOCK_PIXELS, BLOCK_PIXELS) + 2 * planeBytes(CHROMA_PIXELS, CHROMA_PIXELS);
   const frameBytes = 2 * pictureBytes + planeBytes(bitstreamBytesPerBlock, 1);
-  const slots = Math.floor(ADDRESS_SPACE_BYTES / frameBytes);
+  const slots = Math.floor(residualsOf(clip).baseAddress / frameBytes);
   let nextAddress = ((index + slots) % slots) * frameBytes;
   const plane = (width: number, height = width): Plane => {
     const baseAddress = nextAddress;
@@ -46,6 +54,7 @@ export class FrameMemory {
   private readonly frame: VideoFrame;
   private readonly buffers: Buffers;
   private readonly references: readonly Picture[];
+  private readonly residuals: Plane;
   private row = 0;
   private col = 0;
 
@@ -53,6 +62,7 @@ export class FrameMemory {
     this.clip = clip;
     this.frame = frame;
     this.buffers = buffersOf(clip, frame.index);
+    this.residuals = residualsOf(clip);
     this.references = frame.references.map((index) => buffersOf(clip, index).reconstruction);
   }
 
@@ -68,13 +78,12 @@ export class FrameMemory {
     const reads = task.part === 0;
     const writes = task.part === task.parts - 1;
 
-    if (stage === stages.motion) {
-      if (!reads || this.references.length === 0) return;
-      this.addLuma(Access.read, source, into);
-      for (const reference of this.references) this.addWindow(reference, into);
+    if (stage.data !== undefined) {
+      if (reads) this.addStepInput(stage.data, into);
+      if (writes) this.addStepOutput(stage.data, into);
     } else if (stage === stages.code) {
       if (reads) this.addBlock(Access.read, source, into);
-      if (reads) for (const reference of this.references) this.addBlock(Access.read, reference, into);
+      if (reads) this.addPredictions(into);
       if (reads) this.addEdges(task, into);
       if (writes) this.addBlock(Access.write, reconstruction, into);
     } else if (stage === stages.finish) {
@@ -89,6 +98,36 @@ export class FrameMemory {
     }
   }
 
+  private addStepInput(data: StageData, into: Footprint): void {
+    const { source } = this.buffers;
+    const isIntra = this.references.length === 0;
+    if (data === "none" || (data === "search" && isIntra)) return;
+    if (data === "search") {
+      this.addLuma(Access.read, source, into);
+      for (const reference of this.references) this.addWindow(reference, into);
+      return;
+    }
+    // Without a prediction, the source block is the residual.
+    const readsSource = data === "predict" || (isIntra && (data === "inspect" || data === "transform"));
+    if (readsSource) this.addBlock(Access.read, source, into);
+    else this.addResidual(Access.read, into);
+    if (data === "predict" || data === "reconstruct") this.addPredictions(into);
+  }
+
+  private addStepOutput(data: StageData, into: Footprint): void {
+    if (data === "predict" || data === "transform") this.addResidual(Access.write, into);
+    if (data === "entropy") this.addBitstream(into);
+    if (data === "reconstruct") this.addBlock(Access.write, this.buffers.reconstruction, into);
+  }
+
+  private addResidual(access: Access, into: Footprint): void {
+    into.add(access, this.residuals, this.col * RESIDUAL_BYTES, this.row, RESIDUAL_BYTES, 1);
+  }
+
+  private addPredictions(into: Footprint): void {
+    for (const reference of this.references) this.addBlock(Access.read, reference, into);
+  }
+
   private addInput(task: TaskWork, into: Footprint): void {
     this.addBlock(Access.read, this.buffers.source, into);
     for (const reference of this.references) {
@@ -99,8 +138,12 @@ export class FrameMemory {
   }
 
   private addOutput(into: Footprint): void {
-    const bytes = this.clip.bitstreamBytesPerBlock;
     this.addBlock(Access.write, this.buffers.reconstruction, into);
+    this.addBitstream(into);
+  }
+
+  private addBitstream(into: Footprint): void {
+    const bytes = this.clip.bitstreamBytesPerBlock;
     into.add(Access.write, this.buffers.bitstream, this.col * bytes, this.row, bytes, 1);
   }
 

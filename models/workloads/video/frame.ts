@@ -15,7 +15,7 @@ export interface Clip extends FrameSize {
 
 function stagesOf(motionShare: number, finishShare: number): VideoStages {
   return {
-    motion: { name: "motion", from: 0, to: motionShare },
+    motion: { name: "motion", from: 0, to: motionShare, data: "search" },
     code: { name: "code", from: motionShare, to: 1 },
     encode: { name: "encode", from: 0, to: 1 - finishShare },
     finish: { name: "finish", from: 1 - finishShare, to: 1 },

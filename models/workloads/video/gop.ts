@@ -1,4 +1,12 @@
 import type { FrameType } from "../../../sim/runtime/frame.ts";
+import type { FrameSize } from "./size.ts";
+
+/** The frames of a run, in coding order. */
+export interface Sequence extends FrameSize {
+  readonly frames: number;
+  readonly hasBFrames: boolean;
+  typeOf(index: number): FrameType;
+}
 
 export const GOPS = ["IPPP", "IBBP", "I", "P"] as const;
 

@@ -1,14 +1,15 @@
 import type { Fields, Settings } from "../../../sim/parameters/declaration.ts";
 import { LIMITS } from "../../../sim/parameters/limits.ts";
-import type { FrameType } from "../../../sim/runtime/frame.ts";
 import type { ModelContext } from "../../../sim/runtime/model.ts";
 import { defineWorkload } from "../../../sim/runtime/workload.ts";
+import { estimatedLossDb } from "../../analytic/quality.ts";
 import type { CostTrace } from "./cost-trace.ts";
 import { blockCosts, COST } from "./costs.ts";
 import { type Clip, ClipFrame } from "./frame.ts";
 import { FrameMemory } from "./frame-memory.ts";
-import { GOPS, gopTypes, referencesOf } from "./gop.ts";
-import { type FrameSize, SIZE } from "./size.ts";
+import { GOPS, gopTypes, referencesOf, type Sequence } from "./gop.ts";
+import { FramePipeline, PIPELINE } from "./pipeline.ts";
+import { SIZE } from "./size.ts";
 
 const PARAMETERS = {
   size: SIZE,
@@ -55,6 +56,7 @@ const PARAMETERS = {
     description:
       "The share of a block's cost that deblocking, interpolation and entropy coding take; the default is an assumption",
   },
+  pipeline: PIPELINE,
   quality: {
     type: "group",
     description: "The estimate of quality loss: fullLossDb × (share of border blocks)^exponent",
@@ -75,17 +77,13 @@ const PARAMETERS = {
   },
 } as const satisfies Fields;
 
-interface Sequence extends FrameSize {
-  readonly frames: number;
-  readonly hasBFrames: boolean;
-  typeOf(index: number): FrameType;
-}
-
 function statedSequence(
   { size, frames = 1, gop, gopLength }: Settings<typeof PARAMETERS>,
   context: ModelContext,
 ): Sequence {
   if (size === undefined) return context.refuse("size", `is missing. Choices: ${SIZE.expects}.`);
+  if ((gop === "I" || gop === "P") && context.given("gopLength"))
+    context.warn("gopLength", `has no effect with gop: ${gop}.`);
   return { ...size, frames, hasBFrames: gop === "IBBP", typeOf: gopTypes(gop, gopLength) };
 }
 
@@ -106,6 +104,12 @@ function tracedSequence(
     if (context.given(key)) context.warn(key, "is ignored: the trace supplies the frame types.");
   if (frames !== undefined && frames > length)
     context.warn("frames", `the trace has ${length} frames, which repeat to make ${frames}.`);
+  if (trace.estimated) {
+    context.warn(
+      "cost.file",
+      "its costs are estimates from block types, not measurements. They are too even, so speed-ups come out too high.",
+    );
+  }
   const hasBFrames = trace.frames.some(({ type }) => type === "B");
   return { rows, cols, frames: frames ?? length, hasBFrames, typeOf: (index) => trace.frames[index % length].type };
 }
@@ -115,7 +119,8 @@ export const video = defineWorkload({
   description: "Frames of 16×16 blocks, each of which needs its left, top-left, top and top-right neighbours",
   parameters: PARAMETERS,
   create(settings, context) {
-    const costs = blockCosts(settings.cost, context.chip.clockHz);
+    const { clockHz } = context.chip;
+    const costs = blockCosts(settings.cost, clockHz);
     const sequence = costs.trace ? tracedSequence(costs.trace, settings, context) : statedSequence(settings, context);
     const { rows, cols, frames, typeOf } = sequence;
     if (rows * cols * frames > LIMITS.tasksPerRun) {
@@ -124,7 +129,7 @@ export const video = defineWorkload({
         `${frames} frames of ${rows * cols} blocks are more than the limit of ${LIMITS.tasksPerRun} tasks a run.`,
       );
     }
-    const { searchRangePixels, bitstreamPerBlock, motionShare, finishShare, quality } = settings;
+    const { searchRangePixels, bitstreamPerBlock, motionShare, finishShare, pipeline, quality } = settings;
     const clip: Clip = {
       rows,
       cols,
@@ -137,14 +142,15 @@ export const video = defineWorkload({
     const fullLossDb = quality.fullLossDb ?? (sequence.hasBFrames ? 0.5 : 0.37);
     return {
       shape: { kind: "video", frames, rows, cols },
-      estimateLossDb: (borderShare) => fullLossDb * borderShare ** quality.exponent,
+      estimateLossDb: (borderShare) => estimatedLossDb(borderShare, fullLossDb, quality.exponent),
+      pace: pipeline && (() => new FramePipeline(pipeline, sequence, clockHz)),
       open(simulation) {
-        const fillCosts = costs.open(simulation);
+        const fillCosts = costs.open(simulation, cols);
         const costCycles = new Float64Array(rows * cols);
         return (index) => {
           const frame = new ClipFrame(clip, index, typeOf(index), referencesOf(index, typeOf));
           const memory = new FrameMemory(clip, frame);
-          fillCosts(index, frame.type, costCycles);
+          fillCosts(index, costCycles);
           return { frame, costCycles, footprint: (task, into) => memory.footprint(task, into) };
         };
       },

@@ -1,0 +1,96 @@
+import type { Simulation } from "../../../sim/kernel/simulation.ts";
+import type { Settings, Variant } from "../../../sim/parameters/declaration.ts";
+
+const share = { type: "number", min: 0, max: 0.999 } as const;
+
+/** The defaults are fitted to the inter frames of the two bundled x264 traces; docs/video.md compares them. */
+export const CLUSTERED = {
+  description: "Cheap skipped blocks and dear coded ones, in patches that drift from frame to frame",
+  parameters: {
+    mean: { type: "duration", fractional: true, above: 0, description: "The mean" },
+    skipShare: { ...share, default: 0.48, description: "The share of blocks that are skipped" },
+    skipCost: { ...share, max: 1, default: 0.13, description: "A skipped block's mean cost over the mean of all" },
+    spread: {
+      type: "number",
+      min: 0,
+      max: 10,
+      default: 0.35,
+      description: "The cv of the log-normal within each hump",
+    },
+    spatialCorrelation: {
+      ...share,
+      default: 0.9,
+      description: "Between neighbouring blocks, of the hidden field that decides skips; the costs' own is lower",
+    },
+    temporalCorrelation: { ...share, max: 1, default: 0.9, description: "The same, between successive frames" },
+  },
+} as const satisfies Variant;
+
+type ClusteredSettings = Settings<typeof CLUSTERED.parameters>;
+
+/**
+ * A block is skipped where a hidden Gaussian field is low. The field is a first-order autoregression along rows, columns
+ * and frames. Left out: motion of the patches, scene cuts, and any difference between I, P and B frames.
+ */
+export class ClusteredCosts {
+  private readonly settings: ClusteredSettings;
+  private readonly simulation: Simulation;
+  private readonly cols: number;
+  private readonly skipBelow: number;
+  private field = new Float64Array(0);
+  private fresh = new Float64Array(0);
+  private fieldIndex = -1;
+
+  constructor(settings: ClusteredSettings, simulation: Simulation, cols: number) {
+    this.settings = settings;
+    this.simulation = simulation;
+    this.cols = cols;
+    this.skipBelow = settings.skipShare === 0 ? -Infinity : normalQuantile(settings.skipShare);
+  }
+
+  /** Frames are asked for in rising order. */
+  readonly fill = (index: number, into: Float64Array): void => {
+    const { mean, skipShare, skipCost, spread } = this.settings;
+    while (this.fieldIndex < index) this.advance(into.length);
+    const codedCost = (1 - skipShare * skipCost) / (1 - skipShare);
+    const sigma = Math.sqrt(Math.log1p(spread * spread));
+    const random = this.simulation.random(`cost/${index}`);
+    for (let block = 0; block < into.length; block++) {
+      const hump = this.field[block] < this.skipBelow ? skipCost : codedCost;
+      into[block] = Math.round(mean * hump * Math.exp(sigma * (random.normal() - sigma / 2)));
+    }
+  };
+
+  private advance(blocks: number): void {
+    const { cols } = this;
+    const { spatialCorrelation: inSpace, temporalCorrelation } = this.settings;
+    const isFirst = ++this.fieldIndex === 0;
+    if (isFirst) [this.field, this.fresh] = [new Float64Array(blocks), new Float64Array(blocks)];
+    const { field, fresh } = this;
+    const random = this.simulation.random(`skips/${this.fieldIndex}`);
+    let alongRow = 0;
+    for (let block = 0; block < blocks; block++) {
+      alongRow = follow(alongRow, random.normal(), block % cols === 0 ? 0 : inSpace);
+      fresh[block] = block < cols ? alongRow : follow(fresh[block - cols], alongRow, inSpace);
+      field[block] = follow(field[block], fresh[block], isFirst ? 0 : temporalCorrelation);
+    }
+  }
+}
+
+/** One step of an autoregression that keeps a variance of 1. */
+function follow(last: number, noise: number, correlation: number): number {
+  return correlation * last + Math.sqrt(1 - correlation * correlation) * noise;
+}
+
+/** By bisection on the series Φ(x) = 1/2 + φ(x) (x + x³/3 + x⁵/15 + ...). */
+function normalQuantile(probability: number): number {
+  let [low, high] = [-8, 8];
+  while (high - low > 1e-9) {
+    const x = (low + high) / 2;
+    let sum = 0;
+    for (let term = x, odd = 3; sum + term !== sum; term *= (x * x) / odd, odd += 2) sum += term;
+    if (0.5 + (sum * Math.exp((-x * x) / 2)) / Math.sqrt(2 * Math.PI) < probability) low = x;
+    else high = x;
+  }
+  return low;
+}
