@@ -3,6 +3,9 @@ import { overridesFrom } from "./scenario/overrides.ts";
 import { Scenario } from "./scenario/scenario.ts";
 import { ScenarioSource } from "./scenario/source.ts";
 
+export { Phase, Simulation } from "./kernel/simulation.ts";
+export { checkInvariants } from "./observe/invariants.ts";
+export { runToFolder } from "./observe/run-folder.ts";
 export { runScenario } from "./scenario/run.ts";
 
 export interface LoadOptions {
