@@ -1,0 +1,27 @@
+// npm run bench [-- NAME...]. Prints a Markdown table, and exits 1 if a required ratio is missed. Run it on a quiet machine.
+import { cpus } from "node:os";
+import * as peers from "./peers.mjs";
+import * as scaling from "./scaling.mjs";
+
+const BENCHMARKS = { hold: peers.hold, flit: peers.flit, wavefront: peers.wavefront, chip: peers.chip, ...scaling };
+
+const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
+const unknown = names.find((name) => !Object.hasOwn(BENCHMARKS, name));
+if (unknown) {
+  console.error(`Unknown benchmark "${unknown}". Choices: ${Object.keys(BENCHMARKS).join(", ")}.`);
+  process.exit(2);
+}
+
+console.log(`${cpus()[0].model}, ${cpus().length} cores, Node ${process.versions.node}\n`);
+console.log("| Work | Ratio | Required | Goal | Medians |\n|---|---|---|---|---|");
+for (const name of names) {
+  for await (const { work, ratio, atLeast, atMost, goal, detail, absent } of BENCHMARKS[name]()) {
+    const missed = ratio < atLeast || ratio > atMost;
+    if (missed) process.exitCode = 1;
+    const required = `${atLeast ? `≥ ${atLeast}` : atMost ? `≤ ${atMost}` : ""}${missed ? " MISSED" : ""}`;
+    const aim = goal ? `${goal}${ratio < goal ? " (not met)" : ""}` : "";
+    console.log(
+      `| ${work} | ${absent ? "absent" : ratio.toPrecision(3)} | ${required} | ${aim} | ${absent ?? detail} |`,
+    );
+  }
+}

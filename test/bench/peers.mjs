@@ -1,0 +1,171 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { loadScenario, runScenario } from "../../dist/sim/index.js";
+import { checkSame, compile, inTurn, median, ours, resultOf, scratch, timed } from "./tools.mjs";
+
+/** `pairs` holds our result and the peer's; `units` is how many million of `unit` each did. */
+function speedRow(row, pairs, units, unit) {
+  const rate = (side) => (units / median(pairs.map((pair) => pair[side].cpuSeconds))).toPrecision(3);
+  const ratio = median(pairs.map(([our, peer]) => peer.cpuSeconds / our.cpuSeconds));
+  return { ...row, ratio, detail: `${rate(0)} against ${rate(1)} M ${unit}/s` };
+}
+
+export function* hold() {
+  const program = compile("hold", "systemc", "systemc");
+  const events = 30_000_000;
+  for (const pending of [64, 4096]) {
+    const row = { work: `Hold model, ${pending} pending events: speed ÷ SystemC's`, atLeast: 3, goal: 6 };
+    if (!program) {
+      yield { ...row, absent: "install g++ and libsystemc-dev" };
+      continue;
+    }
+    const pairs = inTurn(
+      () => ours({ pending, events }),
+      () => resultOf(program, [pending, events]),
+    );
+    for (const [our, peer] of pairs) checkSame("the cycle of the last event", our.endCycle, peer.endCycle);
+    yield speedRow(row, pairs, events / 1e6, "events");
+  }
+}
+
+const PERIOD_CYCLES = 25_000;
+
+/** The router that gave scenarios/data/booksim-curves.csv, for one warm-up period and three measured ones. */
+const BOOKSIM_SETTINGS = {
+  topology: "mesh",
+  k: 8,
+  n: 2,
+  routing_function: "dim_order",
+  num_vcs: 1,
+  vc_buf_size: 8,
+  wait_for_tail_credit: 0,
+  router: "iq",
+  routing_delay: 0,
+  speculative: 1,
+  vc_allocator: "piggyback",
+  sw_allocator: "islip",
+  alloc_iters: 1,
+  vc_alloc_delay: 1,
+  sw_alloc_delay: 1,
+  st_prepare_delay: 0,
+  st_final_delay: 1,
+  credit_delay: 0,
+  traffic: "uniform",
+  packet_size: 4,
+  injection_process: "bernoulli",
+  injection_rate_uses_flits: 1,
+  include_queuing: 1,
+  sim_type: "latency",
+  sample_period: PERIOD_CYCLES,
+  warmup_periods: 1,
+  max_samples: 4,
+  latency_thres: "-1.0",
+  seed: 1,
+};
+
+function booksim(rate) {
+  const config = join(scratch, "booksim.cfg");
+  const settings = Object.entries({ ...BOOKSIM_SETTINGS, injection_rate: rate });
+  writeFileSync(config, settings.map(([key, value]) => `${key} = ${value};\n`).join(""));
+  const { stdout, cpuSeconds } = timed(process.env.BOOKSIM, [config]);
+  const last = (label) => Number([...stdout.matchAll(new RegExp(`${label} +([\\d.]+)`, "g"))].at(-1)?.[1]);
+  return {
+    cpuSeconds,
+    cycles: last("Time taken is"),
+    latency: last("Packet latency average ="),
+    accepted: last("Accepted flit rate average ="),
+  };
+}
+
+export function* flit() {
+  for (const rate of [0.02, 0.1, 0.2]) {
+    const row = { work: `Flit mesh, 8×8, uniform, load ${rate}: speed ÷ BookSim 2's`, atLeast: 12, goal: 25 };
+    if (!process.env.BOOKSIM) {
+      yield { ...row, absent: "set BOOKSIM to its binary" };
+      continue;
+    }
+    const mesh = {
+      model: "flit",
+      cols: 8,
+      rows: 8,
+      bufferFlits: 8,
+      hopCycles: 3,
+      creditCycles: 2,
+      injectCycles: 2,
+      turnCycles: 0,
+    };
+    const workload = {
+      kind: "traffic",
+      pattern: "uniform",
+      rate,
+      packetFlits: 4,
+      warmupCycles: PERIOD_CYCLES,
+      measureCycles: 3 * PERIOD_CYCLES,
+    };
+    const pairs = inTurn(
+      () => ours({ scenario: { chip: { preset: "tilepro64", mesh }, workload } }),
+      () => booksim(rate),
+    );
+    for (const [our, peer] of pairs) {
+      checkSame("the number of cycles", our.makespanCycles, peer.cycles, 0.01);
+      checkSame("the accepted rate", our.mesh.acceptedRate, peer.accepted, 0.03);
+      checkSame("the mean latency", our.mesh.meanLatencyCycles, peer.latency, 0.03);
+    }
+    yield speedRow(row, pairs, (64 * rate * 4 * PERIOD_CYCLES * pairs[0][0].mesh.meanHops) / 1e6, "flit-hops");
+  }
+}
+
+export const WAVEFRONT = {
+  chip: { preset: "tilepro64", cores: 45, dataPath: "none" },
+  workload: { kind: "video", size: "720p", frames: 300, cost: { kind: "lognormal", mean: "100 us", cv: 0.8 } },
+  policy: "wavefront",
+};
+
+export async function* wavefront() {
+  const row = { work: "720p wave-front, 45 cores, 300 frames: speed ÷ SimGrid's", atLeast: 10, goal: 25 };
+  const program = compile("wavefront", "simgrid/s4u.hpp", "simgrid");
+  if (!program) {
+    yield { ...row, absent: "install g++ and libsimgrid-dev" };
+    return;
+  }
+  const [rows, cols, frames] = [45, 80, WAVEFRONT.workload.frames];
+  const costs = new Float64Array(rows * cols * frames);
+  const keepCost = ({ frame, block, computeCycles }) => {
+    costs[frame * rows * cols + block] = computeCycles;
+  };
+  runScenario(await loadScenario(WAVEFRONT), { baseline: false, subscribers: [{ task: keepCost }] });
+  const costFile = join(scratch, "costs.bin");
+  writeFileSync(costFile, costs);
+  const pairs = inTurn(
+    () => ours({ scenario: WAVEFRONT }),
+    () => resultOf(program, [costFile, rows, cols, frames]),
+  );
+  for (const [our, peer] of pairs) {
+    checkSame("the number of blocks", our.tasks, peer.blocks);
+    checkSame("the number of messages", our.mesh.packets, peer.messages);
+    checkSame("the makespan", our.makespanCycles, peer.makespanCycles, 0.005);
+  }
+  yield speedRow(row, pairs, costs.length / 1e6, "blocks");
+}
+
+export function* chip() {
+  const frames = 30;
+  const chipMs = 71.9;
+  const scenario = {
+    chip: { preset: "tilepro64", cores: 45 },
+    workload: { kind: "video", size: "720p", frames, cost: { kind: "lognormal", mean: "750 us", cv: 0.5 } },
+    policy: "mbg",
+  };
+  const ourMs = median(
+    inTurn(
+      () => ours({ scenario }),
+      () => undefined,
+    ).map(([our]) => (1000 * our.cpuSeconds) / frames),
+  );
+  yield {
+    work: "720p MBG with caches and packet mesh: speed ÷ the real TILEPro64's",
+    goal: 1,
+    ratio: chipMs / ourMs,
+    detail: `${ourMs.toFixed(1)} against ${chipMs} ms a frame`,
+  };
+}
