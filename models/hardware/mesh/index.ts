@@ -2,9 +2,11 @@ import type { Simulation } from "../../../sim/kernel/simulation.ts";
 import type { Network } from "../../../sim/runtime/chip.ts";
 import type { NetworkName, Subscriber } from "../../../sim/runtime/records.ts";
 import type { MeshSummary } from "../../../sim/runtime/summary.ts";
-import { MeshNetwork } from "./network.ts";
+import { MeshNetwork, type PacketBooker } from "./network.ts";
+import { doubtAboutPacketModel } from "./packet-limits.ts";
 import type { MeshSettings } from "./settings.ts";
 
+export type { PacketBooker } from "./network.ts";
 export { hopsBetween, zeroLoadCycles } from "./routes.ts";
 export { MESH_PARAMETERS, type MeshSettings } from "./settings.ts";
 
@@ -23,9 +25,12 @@ export class Meshes {
 
   /** Builds the mesh at first use. Its `send` takes a packet of any length from 1 flit, also from a node to itself. */
   network(name: NetworkName): Network {
-    const network = this.networks.get(name) ?? new MeshNetwork(name, this.simulation, this.settings, this.records);
-    this.networks.set(name, network);
-    return network;
+    return this.built(name);
+  }
+
+  /** The same mesh as `network(name)`; undefined under the `flit` model. */
+  booker(name: NetworkName): PacketBooker | undefined {
+    return this.settings.model === "packet" ? this.built(name) : undefined;
   }
 
   /** Emits the link records and any warning. Only packets that have arrived are counted. */
@@ -38,6 +43,8 @@ export class Meshes {
         this.records.link({ network, ...link, utilization: Math.min(1, perCycle(link.flits)) });
       }
     }
+    const doubt = doubtAboutPacketModel([...this.networks.values()], makespanCycles);
+    if (doubt !== undefined) this.records.warning?.(doubt);
     const total = (key: keyof MeshNetwork["delivered"]): number =>
       [...this.networks.values()].reduce((sum, { delivered }) => sum + delivered[key], 0);
     const packets = total("packets");
@@ -49,5 +56,11 @@ export class Meshes {
       acceptedRate: perCycle(total("flits")) / (this.settings.cols * this.settings.rows),
       saturated: false,
     };
+  }
+
+  private built(name: NetworkName): MeshNetwork {
+    const network = this.networks.get(name) ?? new MeshNetwork(name, this.simulation, this.settings, this.records);
+    this.networks.set(name, network);
+    return network;
   }
 }

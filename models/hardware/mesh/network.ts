@@ -14,13 +14,23 @@ export interface Fabric {
   carry(packet: number, src: number, dst: number, flits: number): void;
 }
 
+/** Times a packet at once, without an event. Only the `packet` model can. */
+export interface PacketBooker {
+  /**
+   * The cycle in which the tail arrives, for a packet created in the whole cycle `createdCycle`, now or later. Calls may
+   * come in any order, and the packets keep none. The packet is counted and recorded during the call.
+   */
+  book(src: number, dst: number, flits: number, createdCycle: number): number;
+}
+
 const Field = { src: 0, dst: 1, flits: 2, token: 3, createdCycle: 4, number: 5 } as const;
 const FIELDS = 6;
 
 /** One physical mesh: it remembers the packets under way and counts them as they arrive; a fabric times them. */
-export class MeshNetwork implements Network {
+export class MeshNetwork implements Network, PacketBooker {
   readonly cols: number;
   readonly rows: number;
+  readonly fabric: Fabric;
   readonly loads: LinkLoads;
   readonly delivered = { packets: 0, flits: 0, hops: 0, flitHops: 0, latencyCycles: 0 };
 
@@ -28,7 +38,6 @@ export class MeshNetwork implements Network {
   private readonly simulation: Simulation;
   private readonly settings: MeshSettings;
   private readonly records: Subscriber;
-  private readonly fabric: Fabric;
   private created = 0;
   private fields = new Float64Array(16 * FIELDS);
   private readonly handlers: Handler[] = [];
@@ -67,24 +76,32 @@ export class MeshNetwork implements Network {
     return zeroLoadCycles(this.settings, src, dst, flits);
   }
 
+  book(src: number, dst: number, flits: number, createdCycle: number): number {
+    const arrivalCycle = (this.fabric as PacketFabric).book(src, dst, flits, createdCycle);
+    this.count(this.created++, src, dst, flits, createdCycle, arrivalCycle);
+    return arrivalCycle;
+  }
+
   private arrive(slot: number): void {
-    const { fields, delivered } = this;
+    const { fields } = this;
     const at = slot * FIELDS;
     const src = fields[at + Field.src] | 0;
     const dst = fields[at + Field.dst] | 0;
-    const flits = fields[at + Field.flits];
-    const createdCycle = fields[at + Field.createdCycle];
-    const arrivalCycle = this.simulation.now;
+    const flits = fields[at + Field.flits] | 0;
+    this.count(fields[at + Field.number], src, dst, flits, fields[at + Field.createdCycle], this.simulation.now);
+    this.freeSlots.push(slot);
+    const handler = this.handlers[slot];
+    handler(fields[at + Field.token] | 0);
+  }
+
+  private count(packet: number, src: number, dst: number, flits: number, createdCycle: number, arrivalCycle: number) {
+    const { delivered } = this;
     const hops = this.loads.add(src, dst, flits);
     delivered.packets++;
     delivered.flits += flits;
     delivered.hops += hops;
     delivered.flitHops += flits * hops;
     delivered.latencyCycles += arrivalCycle - createdCycle;
-    const packet = fields[at + Field.number];
     this.records.packet?.({ packet, network: this.name, src, dst, flits, createdCycle, arrivalCycle });
-    this.freeSlots.push(slot);
-    const handler = this.handlers[slot];
-    handler(fields[at + Field.token] | 0);
   }
 }

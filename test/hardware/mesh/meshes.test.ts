@@ -1,6 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { hopsBetween, Meshes, zeroLoadCycles } from "../../../models/hardware/mesh/index.ts";
+import { Lanes } from "../../../models/hardware/mesh/lanes.ts";
 import { LinkCalendar } from "../../../models/hardware/mesh/link-calendar.ts";
 import { Simulation } from "../../../sim/kernel/simulation.ts";
 import { anyMesh, anyTraffic, drive, TILE_TIMING } from "./support.ts";
@@ -150,5 +151,47 @@ describe("a link's calendar", () => {
     fc.assert(
       fc.property(requests(80), (list) => bookAll(list, (start, first) => expect(start).toBeGreaterThanOrEqual(first))),
     );
+  });
+});
+
+describe("a lane", () => {
+  it("times packets as the calendars of its single links do", () => {
+    const trip = fc.tuple(fc.nat(25), fc.nat(60), fc.nat(6), fc.nat(6), fc.integer({ min: 1, max: 9 }));
+    fc.assert(
+      fc.property(fc.integer({ min: 1, max: 3 }), fc.array(trip, { maxLength: 60, size: "max" }), (hop, trips) => {
+        const lanes = new Lanes(2, 7, hop);
+        const calendar = new LinkCalendar(7);
+        let now = 0;
+        for (const [pause, ahead, a, b, length] of trips) {
+          now += 4 + pause;
+          const [from, to] = [Math.min(a, b), Math.max(a, b) + 1];
+          let head = now + ahead;
+          for (let link = from; link < to; link++) head = calendar.book(link, now, head, length) + hop;
+          expect(lanes.travel(1, from, to, now, now + ahead, length)).toBe(head);
+        }
+      }),
+    );
+  });
+});
+
+describe("booking ahead", () => {
+  const row = { ...TILE_TIMING, model: "packet", cols: 8, rows: 1 };
+
+  it("lets an earlier packet leave first, shares the links with sent packets, and needs no event", () => {
+    const simulation = new Simulation();
+    const recorded = [];
+    const meshes = new Meshes(simulation, row, { packet: ({ arrivalCycle }) => recorded.push(arrivalCycle) });
+    const booker = meshes.booker("memory");
+    const arrivals = [100, 20, 25, 0].map((createdCycle) => booker.book(0, 1, 10, createdCycle));
+    expect(arrivals).toEqual([112, 32, 42, 12]);
+    meshes.network("memory").send(0, 1, 10, () => {}, 0);
+    simulation.run();
+    expect(recorded).toEqual([...arrivals, 22]);
+    expect(simulation.events).toBe(1);
+    expect(meshes.finish(112)).toMatchObject({ packets: 5, meanLatencyCycles: (12 + 12 + 17 + 12 + 22) / 5 });
+  });
+
+  it("is not offered by the flit model", () => {
+    expect(new Meshes(new Simulation(), { ...row, model: "flit" }, {}).booker("memory")).toBeUndefined();
   });
 });

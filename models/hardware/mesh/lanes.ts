@@ -1,0 +1,79 @@
+import { LinkCalendar } from "./link-calendar.ts";
+
+const MAX_PASSAGES = 6;
+const Passage = { start: 0, end: 1, from: 2, to: 3 } as const;
+const PASSAGE_FIELDS = 4;
+const Lane = { passages: 0, calendarUntil: 1, firstPassage: 2 } as const;
+const LANE_FIELDS = Lane.firstPassage + MAX_PASSAGES * PASSAGE_FIELDS;
+
+/**
+ * Books packets along lanes. A lane is the links of one row or column in one direction, with positions from 0.
+ *
+ * All heads move at one speed, so two packets can meet only if they would pass position 0 at overlapping times. Until
+ * that happens a packet is noted once, as a passage, at a cost that does not depend on the distance. Then the lane's
+ * passages move into the calendars of the single links, which settle who waits.
+ */
+export class Lanes {
+  private readonly linksPerLane: number;
+  private readonly hopCycles: number;
+  private readonly calendar: LinkCalendar;
+  private readonly fields: Float64Array;
+
+  constructor(lanes: number, linksPerLane: number, hopCycles: number) {
+    this.linksPerLane = linksPerLane;
+    this.hopCycles = hopCycles;
+    this.calendar = new LinkCalendar(lanes * linksPerLane);
+    this.fields = new Float64Array(lanes * LANE_FIELDS);
+  }
+
+  /** For a head that is at position `from` in cycle `head`: the cycle in which it is at `to`. `now` never falls. */
+  travel(lane: number, from: number, to: number, now: number, head: number, length: number): number {
+    const { fields, hopCycles } = this;
+    const at = lane * LANE_FIELDS;
+    const start = head - hopCycles * from;
+    const end = start + length;
+    const first = at + Lane.firstPassage;
+    const goneIfEndedBy = now - hopCycles * this.linksPerLane;
+    let next = first + PASSAGE_FIELDS * (fields[at + Lane.passages] | 0);
+    while (next > first && fields[next - PASSAGE_FIELDS + Passage.end] <= goneIfEndedBy) next -= PASSAGE_FIELDS;
+    let mayMeet = next === at + LANE_FIELDS || fields[at + Lane.calendarUntil] > head;
+    for (let other = first; other < next; other += PASSAGE_FIELDS) {
+      if (fields[other + Passage.end] > start && fields[other + Passage.start] < end) mayMeet = true;
+    }
+    if (mayMeet) {
+      this.enterPassages(lane, now);
+      return this.bookLinks(lane, from, to, now, head, length);
+    }
+    fields[next + Passage.start] = start;
+    fields[next + Passage.end] = end;
+    fields[next + Passage.from] = from;
+    fields[next + Passage.to] = to;
+    fields[at + Lane.passages] = (next - first) / PASSAGE_FIELDS + 1;
+    return start + hopCycles * to;
+  }
+
+  private enterPassages(lane: number, now: number): void {
+    const { fields, hopCycles } = this;
+    const at = lane * LANE_FIELDS;
+    for (let index = 0; index < fields[at + Lane.passages]; index++) {
+      const passage = at + Lane.firstPassage + index * PASSAGE_FIELDS;
+      const start = fields[passage + Passage.start];
+      const end = fields[passage + Passage.end];
+      const from = fields[passage + Passage.from] | 0;
+      const to = fields[passage + Passage.to] | 0;
+      if (end + hopCycles * to > now) this.bookLinks(lane, from, to, now, start + hopCycles * from, end - start);
+    }
+    fields[at + Lane.passages] = 0;
+  }
+
+  private bookLinks(lane: number, from: number, to: number, now: number, head: number, length: number): number {
+    const { fields, calendar, hopCycles } = this;
+    let cycle = head;
+    for (let position = from; position < to; position++) {
+      cycle = calendar.book(lane * this.linksPerLane + position, now, cycle, length) + hopCycles;
+    }
+    const until = lane * LANE_FIELDS + Lane.calendarUntil;
+    fields[until] = Math.max(fields[until], cycle - hopCycles + length);
+    return cycle;
+  }
+}
