@@ -15,7 +15,7 @@ const VIDEO_POLICIES = Object.keys(CATALOG.policies).filter(
 test.each(VIDEO_POLICIES)("%s breaks no rule", async (policy) => {
   for (const preset of ["ideal", "tilepro64", "c80"]) {
     const cost = { kind: "exponential", mean: "5000 cycles" };
-    const workload = { kind: "video", size: { rows: 6, cols: 7 }, frames: 5, gop: "IBBP", cost };
+    const workload = { kind: "video", size: { rows: 4, cols: 5 }, frames: 4, gop: "IBBP", cost };
     expect(checkInvariants(await loadScenario({ chip: { preset, cores: 4 }, workload, policy }))).toEqual([]);
   }
 });

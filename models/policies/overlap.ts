@@ -1,0 +1,106 @@
+import { PriorityQueue } from "js-sdsl";
+import type { VideoFrame } from "../../sim/runtime/frame.ts";
+import { type Dispatch, definePolicy } from "../../sim/runtime/policy.ts";
+import { BLOCK_PIXELS } from "../workloads/video/size.ts";
+
+/** A core keeps to its row, whose lines it has cached, while that is at most so far ahead of the most urgent block. */
+const LEAD_WAVES = 16;
+/** Uneven costs halve a wave-front's width, and the queue should hold as many blocks again as there are cores. */
+const FRONTS_PER_CORE = 4;
+const MOST_DEFAULT_FRAMES = 32;
+const NOBODY = -1;
+
+/**
+ * Several frames run as wave-fronts at once. A block waits for its neighbours and for the block at the bottom right of
+ * its search window in each reference frame, which ends after all others in that window. The core that coded a block
+ * goes on with the next of its row; otherwise the earliest wave in one shared queue goes first, ties to the older frame.
+ * Left out: the deblocking filter's changes to a finished block, and rate control's need for whole frames.
+ */
+export const overlap = definePolicy({
+  description: "Frames overlap: a block starts once its search window in the reference frames is done",
+  workloads: ["video"],
+  parameters: {
+    searchRangeBlocks: {
+      type: "integer",
+      min: 1,
+      optional: true,
+      description:
+        "How far around its own place a block waits for; if left out, what covers the workload's search range",
+    },
+    framesInFlight: {
+      type: "integer",
+      min: 1,
+      max: 256,
+      optional: true,
+      description: `The most frames open at once; if left out, enough to keep the cores busy, from 2 to ${MOST_DEFAULT_FRAMES}`,
+    },
+  },
+  create(settings, { chip: { cores }, workload: { rows, cols, frames }, refuse }) {
+    const blocks = rows * cols;
+    const waves = cols + 2 * (rows - 1);
+    const enoughFrames = Math.ceil((FRONTS_PER_CORE * cores * waves) / blocks);
+    const framesInFlight = settings.framesInFlight ?? Math.max(2, Math.min(MOST_DEFAULT_FRAMES, enoughFrames));
+
+    function reachOf({ searchRangePixels, references }: VideoFrame): number {
+      const needed = Math.max(1, Math.ceil(searchRangePixels / BLOCK_PIXELS));
+      const reach = settings.searchRangeBlocks ?? needed;
+      if (reach >= needed || references.length === 0) return reach;
+      return refuse(
+        "searchRangeBlocks",
+        `is ${reach}, but the workload's search of ${searchRangePixels} pixels reads ${needed} blocks away, which might not be coded yet. Raise it, or lower workload.searchRangePixels.`,
+      );
+    }
+
+    // Every frame has one task a block, so a task's number gives its frame, row and column.
+    const firstWaves = new Float64Array(framesInFlight);
+    const coreOfRow = new Int32Array(framesInFlight * rows);
+    const rowSlotOf = (task: number): number => Math.floor(task / cols) % coreOfRow.length;
+    const waveOf = (task: number): number => {
+      const slot = rowSlotOf(task);
+      return firstWaves[Math.floor(slot / rows)] + 2 * (slot % rows) + (task % cols);
+    };
+    const holderOf = (task: number): number => (task % cols === 0 ? NOBODY : coreOfRow[rowSlotOf(task)]);
+    const queue = new PriorityQueue<number>([], (a, b) => waveOf(a) - waveOf(b) || a - b);
+    let nextFirstWave = 0;
+
+    function start(dispatch: Dispatch, task: number, core: number, queueCore: number): void {
+      coreOfRow[rowSlotOf(task)] = core;
+      dispatch.start(task, core, queueCore);
+    }
+
+    return {
+      framesInFlight,
+      cut(frame, plan) {
+        const reach = reachOf(frame);
+        // Frames are spread evenly, so that one starts as another ends. The last ones close up to end together.
+        const lagWaves = Math.min(3 * reach + 1, waves / framesInFlight);
+        firstWaves[frame.index % framesInFlight] = nextFirstWave;
+        nextFirstWave += frame.index + framesInFlight < frames ? waves / framesInFlight : lagWaves;
+
+        const first = plan.blocks();
+        for (const reference of frame.references) {
+          if (reference < 0) continue;
+          for (let block = 0; block < blocks; block++) {
+            const row = Math.min(rows - 1, Math.floor(block / cols) + reach);
+            const col = Math.min(cols - 1, (block % cols) + reach);
+            plan.after(first + block, reference * blocks + row * cols + col);
+          }
+        }
+      },
+      assign(dispatch) {
+        const lastWave = queue.empty() ? Infinity : waveOf(queue.top() as number) + LEAD_WAVES;
+        for (const task of dispatch.ready) {
+          const holder = holderOf(task);
+          if (holder !== NOBODY && dispatch.isIdle(holder) && waveOf(task) <= lastWave)
+            start(dispatch, task, holder, holder);
+          else queue.push(task);
+        }
+        while (!queue.empty() && dispatch.nextIdleCore() !== NOBODY) {
+          const task = queue.pop() as number;
+          const holder = holderOf(task);
+          start(dispatch, task, holder !== NOBODY && dispatch.isIdle(holder) ? holder : dispatch.nextIdleCore(), 0);
+        }
+      },
+    };
+  },
+});

@@ -1,0 +1,130 @@
+import { join } from "node:path";
+import fc from "fast-check";
+import { describe, expect, test } from "vitest";
+import { scratchFolder } from "../support/cli.ts";
+import { simulate } from "../support/simulate.ts";
+
+/** Tasks as `{ cost, inputs }`, each after its inputs. */
+const graphs = (leastCost) =>
+  fc
+    .array(fc.tuple(fc.integer({ min: leastCost, max: 30 }), fc.array(fc.nat(1000), { maxLength: 3 })), {
+      minLength: 1,
+      maxLength: 40,
+      size: "max",
+    })
+    .map((tasks) =>
+      tasks.map(([cost, picks], task) => ({
+        cost,
+        inputs: task ? [...new Set(picks.map((pick) => pick % task))] : [],
+      })),
+    )
+    .filter((tasks) => tasks.some(({ cost }) => cost > 0));
+
+/** With a latency, every message between two cores takes just that long. */
+async function run(tasks, policy, cores, latencyCycles = 0) {
+  const nodes = tasks.map(({ cost }, task) => `t${task} [size=${cost}]`);
+  const edges = tasks.flatMap(({ inputs }, task) => inputs.map((input) => `t${input} -> t${task} [size=8]`));
+  const file = join(scratchFolder({ "g.dot": `digraph {\n${[...nodes, ...edges].join("\n")}\n}` }), "g.dot");
+  const chip = { preset: "ideal", cores, crossbar: { latencyCycles } };
+  const { makespanCycles, records } = await simulate(
+    { chip, workload: { kind: "graph", file }, policy },
+    { keep: ["task"] },
+  );
+  const placed = tasks.map((_, task) => records.task.find(({ name }) => name === `t${task}`));
+  return { makespanCycles, placed: placed.map(({ core, startCycle }) => ({ core, start: startCycle })) };
+}
+
+const workOf = (tasks) => tasks.reduce((sum, { cost }) => sum + cost, 0);
+function criticalPathOf(tasks) {
+  const ends = [];
+  for (const { cost, inputs } of tasks) ends.push(cost + Math.max(0, ...inputs.map((input) => ends[input])));
+  return Math.max(...ends);
+}
+
+test.each(["dynamic", "heft", "work-stealing"])(
+  "%s takes the work on one core, the critical path on enough",
+  (policy) =>
+    fc.assert(
+      fc.asyncProperty(graphs(0), async (tasks) => {
+        expect((await run(tasks, policy, 1)).makespanCycles).toBe(workOf(tasks));
+        expect((await run(tasks, policy, tasks.length)).makespanCycles).toBe(criticalPathOf(tasks));
+      }),
+      { numRuns: 30 },
+    ),
+);
+
+describe("heft", () => {
+  /** HEFT as published: tries every core, and every idle slot on it. */
+  function plainHeft(tasks, cores, latency) {
+    const ranks = [];
+    for (let task = tasks.length - 1; task >= 0; task--) {
+      const onward = tasks.flatMap(({ inputs }, user) => (inputs.includes(task) ? [latency + ranks[user]] : []));
+      ranks[task] = tasks[task].cost + Math.max(0, ...onward);
+    }
+    const placed = [];
+    for (const task of [...tasks.keys()].sort((a, b) => ranks[b] - ranks[a])) {
+      const { cost, inputs } = tasks[task];
+      const made = inputs.map((input) => placed[input]);
+      const lastSender = made.findLast(({ end }) => made.every((other) => other.end <= end))?.core;
+      const options = Array.from({ length: cores }, (_, core) => {
+        const ready = Math.max(0, ...made.map((input) => input.end + (input.core === core ? 0 : latency)));
+        let idleFrom = 0;
+        for (const busy of placed.filter((other) => other?.core === core).sort((a, b) => a.start - b.start)) {
+          if (Math.max(ready, idleFrom) + cost <= busy.start) break;
+          idleFrom = busy.end;
+        }
+        const start = Math.max(ready, idleFrom);
+        return { core, start, end: start + cost, idleFrom, isSender: Number(core === lastSender) };
+      });
+      [placed[task]] = options.sort((a, b) => a.end - b.end || b.isSender - a.isSender || b.idleFrom - a.idleFrom);
+    }
+    return placed.map(({ core, start }) => ({ core, start }));
+  }
+
+  test("gives each task the core and start that a plain implementation gives it", () =>
+    fc.assert(
+      fc.asyncProperty(graphs(1), fc.integer({ min: 2, max: 7 }), fc.nat(25), async (tasks, cores, latency) => {
+        expect((await run(tasks, "heft", cores, latency)).placed).toEqual(plainHeft(tasks, cores, latency));
+      }),
+      { numRuns: 150 },
+    ));
+
+  test("fills a gap that an earlier decision left", async () => {
+    const task = (cost, ...inputs) => ({ cost, inputs });
+    const { makespanCycles, placed } = await run([task(10), task(10, 0), task(10, 0), task(9)], "heft", 2);
+    expect(placed[3]).toEqual({ core: 1, start: 0 });
+    expect(makespanCycles).toBe(20);
+  });
+
+  test("keeps tasks together when a message would take longer than they do", async () => {
+    const fork = [[], [0], [0]].map((inputs) => ({ cost: 10, inputs }));
+    expect((await run(fork, "heft", 2, 3)).makespanCycles).toBe(23);
+    expect((await run(fork, "heft", 2, 50)).makespanCycles).toBe(30);
+  });
+});
+
+describe("work-stealing", () => {
+  test("an owner takes its newest task and a thief the oldest", async () => {
+    const tasks = [1, 2, 3, 4].map(() => ({ cost: 10, inputs: [] }));
+    expect((await run(tasks, "work-stealing", 2)).placed).toEqual([
+      { core: 1, start: 0 },
+      { core: 1, start: 10 },
+      { core: 0, start: 10 },
+      { core: 0, start: 0 },
+    ]);
+  });
+
+  test("leaves no core idle while a task is ready, and so meets Graham's bound", () =>
+    fc.assert(
+      fc.asyncProperty(graphs(1), fc.integer({ min: 2, max: 7 }), async (tasks, cores) => {
+        const { makespanCycles, placed } = await run(tasks, "work-stealing", cores);
+        const endOf = (task) => placed[task].start + tasks[task].cost;
+        tasks.forEach(({ inputs }, task) => {
+          for (let cycle = Math.max(0, ...inputs.map(endOf)); cycle < placed[task].start; cycle++)
+            expect(placed.filter(({ start }, other) => start <= cycle && cycle < endOf(other)).length).toBe(cores);
+        });
+        expect(makespanCycles * cores).toBeLessThanOrEqual(workOf(tasks) + (cores - 1) * criticalPathOf(tasks));
+      }),
+      { numRuns: 30 },
+    ));
+});
