@@ -4,7 +4,8 @@ import { LIMITS } from "../parameters/limits.ts";
 
 type Fail = InputFile["fail"];
 
-const PART_CHARACTERS = 1 << 16;
+/** A UTF-8 character outside ASCII, or else one such byte. */
+const NON_ASCII = /[\xc2-\xdf][\x80-\xbf]|[\xe0-\xef][\x80-\xbf]{2}|[\xf0-\xf4][\x80-\xbf]{3}|[\x80-\xff]/g;
 
 /** The first bytes of files that are often named by mistake, read as Latin-1. */
 const NOT_TEXT: readonly (readonly [string, string])[] = [
@@ -27,12 +28,17 @@ function utf16Order(head: Buffer): "utf-16le" | "utf-16be" | undefined {
 }
 
 /**
- * What is not UTF-8 is read as Windows-1252. Numbers and keywords are ASCII in every code page, so a wrong guess can
- * change only how a name is spelled.
+ * Bytes that are not UTF-8 are read as Windows-1252. Numbers and keywords are ASCII in every code page, so a wrong guess
+ * can change only how a name is spelled.
  */
 function decodeBytes(bytes: Buffer): string {
-  // Some versions of Node decode Latin-1 instead, unless they are asked to stream.
-  return isUtf8(bytes) ? bytes.toString() : new TextDecoder("windows-1252").decode(bytes, { stream: true });
+  if (isUtf8(bytes)) return bytes.toString();
+  const legacy = new TextDecoder("windows-1252");
+  return bytes.toString("latin1").replace(NON_ASCII, (found) => {
+    const character = Buffer.from(found, "latin1");
+    // Some versions of Node decode Latin-1 instead, unless they are asked to stream.
+    return isUtf8(character) ? character.toString() : legacy.decode(character, { stream: true });
+  });
 }
 
 /** How many of the last bytes may belong to a UTF-8 character that the next chunk completes. */
@@ -67,16 +73,10 @@ export function* decode(chunks: Iterable<Buffer>, fail: Fail): Generator<string>
 export function* normalize(pieces: Iterable<string>): Generator<string> {
   let afterReturn = false;
   for (const piece of pieces) {
-    // In parts, because one replacement with millions of matches takes gigabytes.
-    for (let start = 0; start < piece.length; start += PART_CHARACTERS) {
-      const part = piece.slice(start, start + PART_CHARACTERS);
-      const rest = afterReturn && part[0] === "\n" ? part.slice(1) : part;
-      afterReturn = part.endsWith("\r");
-      yield rest
-        .split(/\r\n?/)
-        .join("\n")
-        .replace(/\ufeff|\xef\xbb\xbf/g, "");
-    }
+    if (piece === "") continue;
+    const rest = afterReturn && piece[0] === "\n" ? piece.slice(1) : piece;
+    afterReturn = piece.endsWith("\r");
+    yield rest.split(/\r\n?/).join("\n").replaceAll("\ufeff", "");
   }
 }
 

@@ -1,4 +1,4 @@
-import { accessSync, closeSync, constants, openSync, readFileSync, readSync, statSync } from "node:fs";
+import { accessSync, closeSync, constants, openSync, readSync, statSync } from "node:fs";
 import { InputError } from "../parameters/errors.ts";
 import type { InputFile } from "../parameters/input-file.ts";
 import { LIMITS } from "../parameters/limits.ts";
@@ -35,14 +35,19 @@ function attempt<T>(action: () => T, fail: Fail): T {
   }
 }
 
+/** Every chunk but the last is full, however a pipe delivers its bytes. */
 function* readChunks(path: string, fail: Fail): Generator<Buffer> {
   const descriptor = attempt(() => openSync(path, "r"), fail);
   try {
-    for (;;) {
+    for (let ended = false; !ended; ) {
       const chunk = Buffer.allocUnsafe(CHUNK_BYTES);
-      const length = attempt(() => readSync(descriptor, chunk), fail);
-      if (length === 0) return;
-      yield chunk.subarray(0, length);
+      let filled = 0;
+      while (filled < CHUNK_BYTES && !ended) {
+        const length = attempt(() => readSync(descriptor, chunk.subarray(filled)), fail);
+        filled += length;
+        ended = length === 0;
+      }
+      yield chunk.subarray(0, filled);
     }
   } finally {
     closeSync(descriptor);
@@ -50,7 +55,6 @@ function* readChunks(path: string, fail: Fail): Generator<Buffer> {
 }
 
 interface Source {
-  whole(): Iterable<string>;
   pieces(): Iterable<string>;
   /** Refuses a file that is too large to hold. */
   checkSize(): void;
@@ -63,7 +67,7 @@ function inputFile(name: string, source: Source): InputFile {
     fail: failureIn(name),
     text() {
       source.checkSize();
-      return [...normalize(source.whole())].join("");
+      return [...normalize(source.pieces())].join("");
     },
     lines: () => ({ [Symbol.iterator]: () => splitLines(normalize(source.pieces()), file.fail) }),
     table(required) {
@@ -87,30 +91,26 @@ export function openFile(path: string, name = path, maxBytes: number = LIMITS.da
   const checkSize = (bytes = status.size): void => {
     if (bytes > maxBytes) fail(`is larger than the limit of ${maxBytes / 1e6} MB for a file of its kind.`);
   };
-  if (status.isFile()) {
-    const whole = () => decode([attempt(() => readFileSync(path), fail)], fail);
-    return inputFile(name, { whole, pieces: () => decode(readChunks(path, fail), fail), checkSize });
-  }
+  if (status.isFile()) return inputFile(name, { pieces: () => decode(readChunks(path, fail), fail), checkSize });
 
   // A pipe can be read only once, so it is kept.
-  let kept: Buffer | undefined;
-  const whole = (): Iterable<string> => {
-    if (kept === undefined) {
-      const chunks: Buffer[] = [];
-      let bytes = 0;
-      for (const chunk of readChunks(path, fail)) {
-        bytes += chunk.length;
-        checkSize(bytes);
-        chunks.push(Buffer.from(chunk));
-      }
-      kept = Buffer.concat(chunks);
+  let kept: Buffer[] | undefined;
+  const keep = (): Buffer[] => {
+    const chunks: Buffer[] = [];
+    for (const chunk of readChunks(path, fail)) {
+      checkSize(chunks.length * CHUNK_BYTES + chunk.length);
+      chunks.push(chunk);
     }
-    return decode([kept], fail);
+    return chunks;
   };
-  return inputFile(name, { whole, pieces: whole, checkSize });
+  const pieces = (): Iterable<string> => {
+    kept ??= keep();
+    return decode(kept, fail);
+  };
+  return inputFile(name, { pieces, checkSize });
 }
 
 /** A file whose text is already in memory. */
 export function textFile(name: string, text: string): InputFile {
-  return inputFile(name, { whole: () => [text], pieces: () => [text], checkSize() {} });
+  return inputFile(name, { pieces: () => [text], checkSize() {} });
 }

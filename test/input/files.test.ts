@@ -39,6 +39,10 @@ describe("decoding", () => {
     expect(saved(Buffer.from("0.8 \xb5s \x80 \x93caf\xe9\x94 \xe9", "latin1")).text()).toBe("0.8 µs € “café” é");
   });
 
+  test("a stray byte spoils nothing else", () => {
+    expect(saved(Buffer.concat([Buffer.from("\ufeff0.8 µs # caf"), Buffer.of(0xe9)])).text()).toBe("0.8 µs # café");
+  });
+
   test("gives the same lines wherever the chunks are cut", () => {
     const line = fc.string({ unit: fc.constantFrom(..."ab ,µ€😀"), minLength: 1 });
     const encoding = fc.constantFrom(...Object.values(ENCODINGS));

@@ -52,6 +52,7 @@ class DotReader {
     const { tokens } = this;
     if (tokens.take("strict")) this.strictEdges = new Map();
     if (tokens.kind === "graph") tokens.fail('a task graph needs directed edges: write "digraph" and "->".');
+    if (tokens.kind === "{") tokens.fail('DOT needs "digraph" before its brace, and JSON cannot have comments.');
     tokens.expect("digraph");
     if (tokens.kind === "id") tokens.id("a name");
     this.readBody(new Scope());
