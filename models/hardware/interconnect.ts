@@ -1,6 +1,6 @@
 import type { Handler, Simulation } from "../../sim/kernel/simulation.ts";
 import type { Network } from "../../sim/runtime/chip.ts";
-import { type MeshSettings, zeroLoadCycles } from "./mesh/index.ts";
+import { type MeshSettings, type PacketBooker, zeroLoadCycles } from "./mesh/index.ts";
 import type { ChipSettings } from "./parameters.ts";
 import { ignore, Pool } from "./pool.ts";
 
@@ -10,7 +10,11 @@ export const WORD_BYTES = 4;
 /** Carries bytes between tiles. It never calls `arrived` before it returns. */
 export interface Channel {
   send(fromTile: number, toTile: number, bytes: number, arrived: Handler, token: number): void;
+  /** Sends at `cycle`, which is now or soon, and returns the arrival without an event; or returns NOT_BOOKED. */
+  book(fromTile: number, toTile: number, bytes: number, cycle: number): number;
 }
+
+export const NOT_BOOKED = -1;
 
 type CrossbarSettings = ChipSettings["crossbar"];
 
@@ -26,6 +30,10 @@ export class Crossbar implements Channel {
 
   send(_fromTile: number, _toTile: number, bytes: number, arrived: Handler, token: number): void {
     this.simulation.schedule(crossbarCycles(this.settings, bytes), arrived, token);
+  }
+
+  book(_fromTile: number, _toTile: number, bytes: number, cycle: number): number {
+    return cycle + crossbarCycles(this.settings, bytes);
   }
 }
 
@@ -46,15 +54,17 @@ class LongMessage {
 /** Sends bytes over one physical mesh, as packets that each have one header flit. */
 export class MeshChannel implements Channel {
   private readonly network: Network;
+  private readonly booker: PacketBooker | undefined;
   private readonly flitBytes: number;
   private readonly maxPayloadFlits: number;
   /** Packets of one message that exist at a time: enough to keep its route full, so that size costs no memory. */
   private readonly windowPackets: number;
   private readonly longMessages = new Pool((id) => new LongMessage(id));
 
-  constructor(network: Network, settings: MeshSettings) {
+  constructor(network: Network, booker: PacketBooker | undefined, settings: MeshSettings) {
     const { cols, rows, maxPacketFlits } = settings;
     this.network = network;
+    this.booker = booker;
     this.flitBytes = settings.flitBytes;
     this.maxPayloadFlits = maxPacketFlits - 1;
     this.windowPackets = 1 + Math.ceil(zeroLoadCycles(settings, 0, cols * rows - 1, maxPacketFlits) / maxPacketFlits);
@@ -73,6 +83,12 @@ export class MeshChannel implements Channel {
     message.arrived = arrived;
     message.token = token;
     this.fillWindow(message);
+  }
+
+  book(fromTile: number, toTile: number, bytes: number, cycle: number): number {
+    const payloadFlits = Math.ceil(bytes / this.flitBytes);
+    if (this.booker === undefined || payloadFlits > this.maxPayloadFlits) return NOT_BOOKED;
+    return this.booker.book(fromTile, toTile, 1 + payloadFlits, cycle);
   }
 
   private fillWindow(message: LongMessage): void {

@@ -1,4 +1,3 @@
-import type { Simulation } from "../../sim/kernel/simulation.ts";
 import type { ResourceRecord, Subscriber } from "../../sim/runtime/records.ts";
 
 /** How much one shared resource was used. */
@@ -24,16 +23,57 @@ export class Usage {
   }
 }
 
-/** Serves requests one at a time, in order of arrival. It needs no event, since each knows its service time at once. */
+/**
+ * Serves requests one at a time, and needs no event to do so. A request may be booked before one that arrives earlier:
+ * then the one that is booked last does the waiting for both, so the server neither idles nor works twice.
+ */
 export class Server extends Usage {
-  private freeCycle = 0;
+  /** Start and end of each busy period that may not be over, the earliest first. */
+  private readonly periods = [0, 0];
+  private used = 0;
 
-  /** Books `cycles` of service, which may be fractional, and returns the wait before it. */
-  book({ now }: Simulation, cycles: number): number {
-    const waitCycles = Math.max(0, this.freeCycle - now);
-    this.freeCycle = now + waitCycles + cycles;
+  /** Books `cycles` of service, which may be fractional, for an arrival at `cycle`, and returns the wait. */
+  book(now: number, cycle: number, cycles: number): number {
+    const { periods } = this;
     this.requests++;
     this.busyCycles += cycles;
+    if (this.used > 0 && periods[this.used - 1] > now) return this.bookAmongOthers(now, cycle, cycles);
+    periods[0] = cycle;
+    periods[1] = cycle + cycles;
+    this.used = 2;
+    return 0;
+  }
+
+  private bookAmongOthers(now: number, cycle: number, cycles: number): number {
+    const { periods, used } = this;
+    let next = 0;
+    let kept = 0;
+    for (; next < used && periods[next + 1] <= cycle; next += 2) {
+      if (periods[next + 1] <= now) continue;
+      periods[kept++] = periods[next];
+      periods[kept++] = periods[next + 1];
+    }
+    // The periods that the request runs into become one.
+    let start = cycle;
+    let end = cycle + cycles;
+    let waitCycles = 0;
+    for (; next < used && (periods[next] < end || periods[next] <= cycle); next += 2) {
+      if (periods[next] <= cycle) {
+        start = periods[next];
+        waitCycles = periods[next + 1] - cycle;
+        end += waitCycles;
+      } else {
+        waitCycles += end - periods[next];
+        end += periods[next + 1] - periods[next];
+      }
+    }
+    if (periods.length < used + 2) periods.push(0, 0);
+    const shift = kept + 2 - next;
+    if (shift > 0) for (let index = used - 1; index >= next; index--) periods[index + shift] = periods[index];
+    else for (let index = next; index < used; index++) periods[index + shift] = periods[index];
+    periods[kept] = start;
+    periods[kept + 1] = end;
+    this.used = used + shift;
     this.queueCycles += waitCycles;
     return waitCycles;
   }

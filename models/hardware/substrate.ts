@@ -31,7 +31,7 @@ export class Substrate {
     const { meshes, layout } = this;
     this.channels[name] ??=
       meshes && layout.mesh
-        ? new MeshChannel(meshes.network(name), layout.mesh)
+        ? new MeshChannel(meshes.network(name), meshes.booker(name), layout.mesh)
         : new Crossbar(this.simulation, this.settings.crossbar);
     return this.channels[name];
   }

@@ -4,6 +4,9 @@ import { ConflictError, InputError } from "../../sim/parameters/errors.ts";
 import { readFields } from "../../sim/parameters/read.ts";
 import { Footprint } from "../../sim/runtime/footprint.ts";
 
+/** Long enough for stores that nobody waits for. */
+const REST_CYCLES = 1000;
+
 /** A chip on its own, from the keys that a scenario would give it. */
 export function chipOf({ preset, ...written }) {
   const model = CHIPS[preset];
@@ -35,6 +38,8 @@ export function chipOf({ preset, ...written }) {
     operation(() => {
       end = simulation.now;
     });
+    simulation.run();
+    simulation.schedule(REST_CYCLES, () => {});
     simulation.run();
     return end - start;
   }

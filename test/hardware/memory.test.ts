@@ -68,7 +68,8 @@ it("touches each line of a rectangle once, and runs through hits in one event", 
   time((done) => chip.dataPath.load(0, footprint, done));
   const { events } = simulation;
   expect(time((done) => chip.dataPath.load(0, footprint, done))).toBe(16 * L1_HIT);
-  expect(simulation.events - events).toBe(1);
+  // The other event is the rest after it.
+  expect(simulation.events - events).toBe(2);
   expect(finish()).toMatchObject({ l1: { accesses: 32, misses: 16 }, l2: { misses: 16 } });
 });
 
@@ -120,7 +121,8 @@ describe("hardware coherence", () => {
       "request 9>1",
       "request 9>2",
     ]);
-    expect(routes.at(-1)).toBe("memory 9>0");
+    const [ack, ...earlier] = seen.packet.toSorted((a, b) => b.createdCycle - a.createdCycle);
+    expect(ack).toMatchObject({ dst: 0, createdCycle: Math.max(...earlier.map(({ arrivalCycle }) => arrivalCycle)) });
     expect([load(0, 0), load(9, 0)]).toEqual([L1_HIT, L2_HIT]);
     expect(load(1, 0)).toBeGreaterThan(35);
     expect(finish().memory).toMatchObject({ invalidations: 2, reads: 1 });
@@ -202,6 +204,21 @@ it("stripes addresses over controllers that share the bandwidth", () => {
     Array(4).fill(["memoryController", 16, 16 * lineCycles]),
   );
   expect(simulation.now / (16 * lineCycles)).toBeCloseTo(1, 1);
+});
+
+it("takes the same time for a lone core's loads and stores whether they are booked or run as events", () => {
+  const operations = fc.array(fc.tuple(fc.constantFrom("load", "store"), fc.nat(3), fc.nat(40_000)), { minLength: 10 });
+  fc.assert(
+    fc.property(fc.constantFrom("tile64", "tilepro64"), operations, (preset, list) => {
+      const [booked, stepped] = ["packet", "flit"].map((model) => {
+        const bench = chipOf({ preset, mesh: { model } });
+        const cycles = list.map(([kind, core, line]) => bench[kind](9 * core, 64 * line));
+        return { cycles, flitHops: bench.finish().mesh.flitHops };
+      });
+      expect(booked).toEqual(stepped);
+    }),
+    { numRuns: 20 },
+  );
 });
 
 it("ends every operation of cores that fight over tiny caches, under every policy", () => {

@@ -4,24 +4,18 @@ import type { Footprint } from "../../../sim/runtime/footprint.ts";
 import { type ChipSummary, UNUSED_CHIP } from "../../../sim/runtime/summary.ts";
 import type { Substrate } from "../substrate.ts";
 import { CorePort, Then } from "./core-port.ts";
-import { SharedMemory, type TileHandlers } from "./shared-memory.ts";
+import { SharedMemory } from "./shared-memory.ts";
 
 /** Takes tasks' data and single accesses through the caches, which are built at the first access. */
 export class CachePath implements DataPath, MemoryPort {
   readonly waitState = "memory";
   private readonly substrate: Substrate;
   private memory: SharedMemory | undefined;
-  /** By tile. */
   private readonly ports: (CorePort | undefined)[];
-  private readonly handlers: TileHandlers = {
-    lineArrived: (tile) => this.ports[tile]?.resume(),
-    storeBegan: (tile) => this.ports[tile]?.storeBegan(),
-    storeEnded: (tile) => this.ports[tile]?.storeEnded(),
-  };
 
   constructor(substrate: Substrate) {
     this.substrate = substrate;
-    this.ports = new Array(substrate.layout.tiles).fill(undefined);
+    this.ports = substrate.layout.tileOfCore.map(() => undefined);
   }
 
   load(core: number, footprint: Footprint, done: Handler): void {
@@ -61,10 +55,8 @@ export class CachePath implements DataPath, MemoryPort {
   }
 
   private portOf(core: number): CorePort {
-    const { substrate, ports } = this;
-    const tile = substrate.layout.tileOfCore[core];
-    this.memory ??= new SharedMemory(substrate, this.handlers);
-    ports[tile] ??= new CorePort(substrate, this.memory, core, this.handlers);
-    return ports[tile];
+    this.memory ??= new SharedMemory(this.substrate);
+    this.ports[core] ??= new CorePort(this.substrate, this.memory, core);
+    return this.ports[core];
   }
 }

@@ -1,8 +1,9 @@
-import type { Handler, Simulation } from "../../../sim/kernel/simulation.ts";
 import { type Channel, WORD_BYTES } from "../interconnect.ts";
-import { ignore, Pool } from "../pool.ts";
 import { Server } from "../servers.ts";
 import type { Substrate } from "../substrate.ts";
+import type { Moment, Timeline } from "./timeline.ts";
+
+const NO_REPLY = -1;
 
 /** It has a port on each tile of its stretch of the top or bottom edge. */
 class Controller extends Server {
@@ -27,52 +28,52 @@ export class MemoryControllers {
   reads = 0;
   writes = 0;
   private readonly substrate: Substrate;
-  private readonly simulation: Simulation;
+  private readonly timeline: Timeline;
   private readonly channel: Channel;
   private readonly controllers: readonly Controller[];
-  private readonly cols: number;
+  /** The nearest port, at `tile * controllers + controller`. */
+  private readonly ports: Int16Array;
   private readonly lineBytes: number;
   private readonly linesPerStripe: number;
   private readonly cyclesPerByte: number;
   private readonly latencyCycles: number;
-  private readonly requests = new Pool((id) => ({
-    id,
-    tile: 0,
-    port: 0,
-    controller: 0,
-    bytes: 0,
-    replyBytes: 0,
-    done: ignore,
-    token: 0,
-  }));
 
-  constructor(substrate: Substrate) {
+  constructor(substrate: Substrate, timeline: Timeline) {
     const { memory, l2 } = substrate.settings;
-    const { cols, rows } = substrate.layout.mesh ?? { cols: 1, rows: 1 };
+    const { mesh, tiles } = substrate.layout;
+    const { cols, rows } = mesh ?? { cols: 1, rows: 1 };
+    const count = memory.controllers;
     this.substrate = substrate;
-    this.simulation = substrate.simulation;
+    this.timeline = timeline;
     this.channel = substrate.channel("memory");
-    this.controllers = Array.from(
-      { length: memory.controllers },
-      (_, index) => new Controller(index, memory.controllers, cols, rows),
-    );
-    this.cols = cols;
+    this.controllers = Array.from({ length: count }, (_, index) => new Controller(index, count, cols, rows));
+    this.ports = new Int16Array(tiles * count).map((_, index) => {
+      const { firstTile, lastTile } = this.controllers[index % count];
+      const inColumn = firstTile - (firstTile % cols) + (Math.floor(index / count) % cols);
+      return Math.max(firstTile, Math.min(lastTile, inColumn));
+    });
     this.lineBytes = l2.line;
     this.linesPerStripe = memory.stripe / l2.line;
-    this.cyclesPerByte = memory.controllers / memory.bandwidth;
+    this.cyclesPerByte = count / memory.bandwidth;
     this.latencyCycles = memory.latency;
   }
 
   /** Brings a line to `tile`. */
-  read(tile: number, line: number, done: Handler, token: number): void {
+  read(tile: number, line: number, start: Moment): Moment {
     this.reads++;
-    this.send(tile, line, 0, done, token);
+    return this.exchange(tile, line, 0, this.lineBytes, start);
   }
 
-  /** Writes some or all of a line. It is acknowledged unless `done` is `ignore`. */
-  write(tile: number, line: number, bytes: number, done: Handler, token: number): void {
+  /** Writes some or all of a line, and ends with the acknowledgement. */
+  write(tile: number, line: number, bytes: number, start: Moment): Moment {
     this.writes++;
-    this.send(tile, line, bytes, done, token);
+    return this.exchange(tile, line, bytes, 0, start);
+  }
+
+  /** Writes a replaced line, for which nobody waits. */
+  evict(tile: number, line: number, start: Moment): void {
+    this.writes++;
+    this.exchange(tile, line, this.lineBytes, NO_REPLY, start);
   }
 
   finish(makespanCycles: number): void {
@@ -83,33 +84,15 @@ export class MemoryControllers {
     }
   }
 
-  private send(tile: number, line: number, writtenBytes: number, done: Handler, token: number): void {
-    const { cols, controllers } = this;
-    const request = this.requests.take();
+  private exchange(tile: number, line: number, writtenBytes: number, replyBytes: number, start: Moment): Moment {
+    const { timeline, channel, controllers } = this;
+    const count = controllers.length;
     const stripe = Math.floor(line / this.linesPerStripe);
-    request.controller = (stripe - Math.floor(stripe / controllers.length) * controllers.length) | 0;
-    const { firstTile, lastTile } = controllers[request.controller];
-    request.port = Math.max(firstTile, Math.min(lastTile, firstTile - (firstTile % cols) + (tile % cols)));
-    request.tile = tile;
-    request.bytes = writtenBytes > 0 ? writtenBytes : this.lineBytes;
-    request.replyBytes = writtenBytes > 0 ? 0 : this.lineBytes;
-    request.done = done;
-    request.token = token;
-    this.channel.send(tile, request.port, WORD_BYTES + writtenBytes, this.arrived, request.id);
+    const index = (stripe - Math.floor(stripe / count) * count) | 0;
+    const port = this.ports[tile * count + index];
+    const busyCycles = (writtenBytes || replyBytes) * this.cyclesPerByte;
+    const arrived = timeline.send(channel, tile, port, WORD_BYTES + writtenBytes, start);
+    const served = timeline.visit(controllers[index], busyCycles, busyCycles + this.latencyCycles, arrived);
+    return replyBytes === NO_REPLY ? served : timeline.send(channel, port, tile, replyBytes, served);
   }
-
-  private readonly arrived = (id: number): void => {
-    const { simulation } = this;
-    const request = this.requests.items[id];
-    const cycles = request.bytes * this.cyclesPerByte;
-    const waitCycles = this.controllers[request.controller].book(simulation, cycles);
-    if (request.done === ignore) this.requests.release(request);
-    else simulation.schedule(Math.round(waitCycles + cycles) + this.latencyCycles, this.served, id);
-  };
-
-  private readonly served = (id: number): void => {
-    const request = this.requests.items[id];
-    this.requests.release(request);
-    this.channel.send(request.port, request.tile, request.replyBytes, request.done, request.token);
-  };
 }

@@ -1,62 +1,35 @@
-import type { Handler, Simulation } from "../../../sim/kernel/simulation.ts";
 import { type Channel, WORD_BYTES } from "../interconnect.ts";
-import { ignore, Pool } from "../pool.ts";
 import type { Server } from "../servers.ts";
 import type { Substrate } from "../substrate.ts";
 import { MemoryControllers } from "./controllers.ts";
 import { type Homing, homingOf } from "./homing.ts";
 import { Flag, Lines } from "./lines.ts";
 import { ABSENT } from "./tags.ts";
+import { type Moment, Timeline } from "./timeline.ts";
 
-/** A fill of a slot, a write to a home, an invalidation, or a wait for a fill. */
-class Transaction {
-  readonly id: number;
-  tile = 0;
-  home = 0;
-  line = 0;
-  /** 0 in a fill. */
-  writtenBytes = 0;
-  /** The slot that is being filled, or ABSENT. */
-  slot = ABSENT;
-  /** Things that the home waits for before it replies. */
-  awaited = 0;
-  done: Handler = ignore;
-  token = 0;
-  /** Another that ends with this one. */
-  follower: Transaction | undefined = undefined;
-
-  constructor(id: number) {
-    this.id = id;
-  }
-}
-
-/** What the shared memory tells a tile's core. Each handler receives the tile. */
-export interface TileHandlers {
-  readonly lineArrived: Handler;
-  readonly storeBegan: Handler;
-  readonly storeEnded: Handler;
-}
+/** In place of the tile that writes, when a home replaces a line. */
+const NO_WRITER = -1;
 
 /**
- * The L2s of all tiles, as homes and as holders of copies. Tags change when a request is made or served, and the
- * packets take their time afterwards. A core may be `aheadCycles` ahead of the clock, having run through hits.
+ * The L2s of all tiles, as homes and as holders of copies. All tags change when a core makes its request; the packets
+ * and the queues then take their time.
  *
  * Left out: data values, retries, and the time that a tile's own core takes from its L2 as a home.
  */
 export class SharedMemory {
   readonly lines: Lines;
+  readonly timeline: Timeline;
   readonly controllers: MemoryControllers;
   readonly counts = { accesses: 0, misses: 0, remoteAccesses: 0, invalidations: 0 };
+  /** For each slot of L2, when its line's data are there. */
+  readonly filled: Float64Array;
+  /** For each tile, when all its stores so far have ended. */
+  readonly storesEnd: Float64Array;
 
-  private readonly simulation: Simulation;
   private readonly homes: readonly Server[];
   private readonly requests: Channel;
   private readonly replies: Channel;
-  private readonly cores: TileHandlers;
   private readonly homeOf: Homing;
-  private readonly transactions = new Pool((id) => new Transaction(id));
-  /** The transaction that fills each slot with Flag.filling. */
-  private readonly fills: Int32Array;
   private readonly coherent: boolean;
   private readonly writeAllocate: boolean;
   private readonly writeBack: boolean;
@@ -64,18 +37,18 @@ export class SharedMemory {
   private readonly accessCycles: number;
   private readonly portBytes: number;
 
-  constructor(substrate: Substrate, cores: TileHandlers) {
+  constructor(substrate: Substrate) {
     const { settings, layout } = substrate;
     const { l1, l2 } = settings;
     this.lines = new Lines(settings, layout.tiles);
-    this.controllers = new MemoryControllers(substrate);
-    this.simulation = substrate.simulation;
+    this.timeline = new Timeline(substrate.simulation);
+    this.controllers = new MemoryControllers(substrate, this.timeline);
+    this.filled = new Float64Array(this.lines.l2.slots);
+    this.storesEnd = new Float64Array(layout.tiles);
     this.homes = substrate.homes;
     this.requests = substrate.channel("request");
     this.replies = substrate.channel("memory");
-    this.cores = cores;
     this.homeOf = homingOf(settings, layout.tiles);
-    this.fills = new Int32Array(this.lines.l2.slots);
     this.coherent = settings.memory.coherence === "hardware";
     this.writeAllocate = l2.writeAllocate;
     this.writeBack = l2.writeBack;
@@ -84,209 +57,146 @@ export class SharedMemory {
     this.portBytes = layout.mesh?.flitBytes ?? l2.line;
   }
 
-  /** Reads a line for L1. True if the tile's L2 has it now; otherwise `done(tile)` runs when it has. */
-  read(tile: number, line: number, aheadCycles: number, done: Handler): boolean {
+  /** The slot of the tile's L2 from which L1 reads the line. If it is ABSENT, `fetch` must follow. */
+  lookUp(tile: number, line: number): number {
     const { l2, flags } = this.lines;
+    const slot = l2.use(tile, line);
     this.counts.accesses++;
-    let slot = l2.use(tile, line);
-    const present = slot !== ABSENT && !(flags[slot] & Flag.filling);
-    if (slot === ABSENT) {
-      this.counts.misses++;
-      slot = this.fill(tile, this.homeOf(line, tile), line, aheadCycles, done, tile);
-    } else if (!present) {
-      this.follow(slot, done, tile);
-    }
-    flags[slot] |= Flag.inL1;
-    return present;
-  }
-
-  /** A store that L1 passes on. The core does not wait for it. */
-  write(tile: number, line: number, bytes: number, aheadCycles: number): void {
-    const { lines, cores } = this;
-    const home = this.homeOf(line, tile);
-    const endsHere = home === tile || !this.coherent;
-    this.counts.accesses++;
-    let slot = lines.l2.use(tile, line);
-    if (slot === ABSENT && endsHere) {
-      this.counts.misses++;
-      if (this.writeAllocate) {
-        cores.storeBegan(tile);
-        slot = this.fill(tile, home, line, aheadCycles, cores.storeEnded, tile);
-      }
-    }
-    if (slot !== ABSENT && endsHere && this.writeBack) {
-      lines.markDirty(tile, slot);
-      if (home !== tile || lines.directory.first(line) === ABSENT) return;
-    }
-    this.sendHome(tile, home, line, bytes, aheadCycles);
-  }
-
-  /** Sends one of the tile's dirty copies home. False if it has none. */
-  flushOne(tile: number, aheadCycles: number): boolean {
-    const line = this.lines.cleanNextCopy(tile);
-    if (line !== ABSENT) this.sendHome(tile, this.homeOf(line, tile), line, this.lineBytes, aheadCycles);
-    return line !== ABSENT;
-  }
-
-  private begin(
-    tile: number,
-    home: number,
-    line: number,
-    writtenBytes: number,
-    done: Handler,
-    token: number,
-  ): Transaction {
-    const transaction = this.transactions.take();
-    transaction.tile = tile;
-    transaction.home = home;
-    transaction.line = line;
-    transaction.writtenBytes = writtenBytes;
-    transaction.slot = ABSENT;
-    transaction.done = done;
-    transaction.token = token;
-    transaction.follower = undefined;
-    return transaction;
-  }
-
-  private sendHome(tile: number, home: number, line: number, bytes: number, aheadCycles: number): void {
-    this.cores.storeBegan(tile);
-    this.simulation.schedule(
-      aheadCycles,
-      this.leave,
-      this.begin(tile, home, line, bytes, this.cores.storeEnded, tile).id,
-    );
-  }
-
-  /** Gives the line a slot on `tile`, and fetches it from its home, or from memory if that is `tile`. */
-  private fill(tile: number, home: number, line: number, aheadCycles: number, done: Handler, token: number): number {
-    const slot = this.allocate(tile, line, tile === home ? Flag.filling : Flag.filling | Flag.copy, aheadCycles);
-    const fill = this.begin(tile, home, line, 0, done, token);
-    fill.slot = slot;
-    this.fills[slot] = fill.id;
-    if (aheadCycles === 0) this.leave(fill.id);
-    else this.simulation.schedule(aheadCycles, this.leave, fill.id);
+    if (slot !== ABSENT) flags[slot] |= Flag.inL1;
     return slot;
   }
 
-  private follow(slot: number, done: Handler, token: number): void {
-    let last = this.transactions.items[this.fills[slot]];
-    while (last.follower !== undefined) last = last.follower;
-    last.follower = this.begin(last.tile, last.home, last.line, 0, done, token);
+  /** Brings a line into the tile's L2, for its L1. */
+  fetch(tile: number, line: number, cycle: number): Moment {
+    const { l2, flags } = this.lines;
+    const home = this.homeOf(line, tile);
+    // Since the look-up, another tile's request may have brought the line to its home.
+    let slot = home === tile ? l2.use(tile, line) : ABSENT;
+    if (slot === ABSENT) slot = this.miss(tile, home, line, cycle);
+    flags[slot] |= Flag.inL1;
+    return this.filled[slot];
   }
 
-  private allocate(tile: number, line: number, flags: number, aheadCycles: number): number {
+  /** A store that L1 passes on. True if it goes on after the core has, and so moves `storesEnd`. */
+  write(tile: number, line: number, bytes: number, cycle: number): boolean {
+    const { lines } = this;
+    const home = this.homeOf(line, tile);
+    const endsHere = home === tile || !this.coherent;
+    let slot = lines.l2.use(tile, line);
+    const allocates = slot === ABSENT && endsHere && this.writeAllocate;
+    this.counts.accesses++;
+    if (allocates) {
+      slot = this.miss(tile, home, line, cycle);
+      this.addStore(tile, this.filled[slot]);
+    } else if (slot === ABSENT && endsHere) {
+      this.counts.misses++;
+    }
+    if (slot !== ABSENT && endsHere && this.writeBack) {
+      lines.markDirty(tile, slot);
+      if (home !== tile || lines.directory.first(line) === ABSENT) return allocates;
+    }
+    this.writeHome(tile, home, line, bytes, cycle);
+    return true;
+  }
+
+  /** Sends one of the tile's dirty copies home. False if it has none. */
+  flushOne(tile: number, cycle: number): boolean {
+    const line = this.lines.cleanNextCopy(tile);
+    if (line !== ABSENT) this.writeHome(tile, this.homeOf(line, tile), line, this.lineBytes, cycle);
+    return line !== ABSENT;
+  }
+
+  addStore(tile: number, end: Moment): void {
+    this.storesEnd[tile] = this.timeline.both(this.storesEnd[tile], end);
+  }
+
+  /** Gives the line a slot on `tile`, and fills that from the line's home. */
+  private miss(tile: number, home: number, line: number, start: Moment): number {
+    const { timeline, lineBytes } = this;
+    this.counts.misses++;
+    if (tile === home) return this.fillFromMemory(home, line, start);
+    const slot = this.allocate(tile, line, Flag.copy, start);
+    const served = this.visitHome(tile, home, 0, start);
+    const homeSlot = this.lines.l2.use(home, line);
+    const filled = this.filled[homeSlot !== ABSENT ? homeSlot : this.fillFromMemory(home, line, served)];
+    this.filled[slot] = timeline.send(this.replies, home, tile, lineBytes, timeline.both(served, filled));
+    return slot;
+  }
+
+  private fillFromMemory(home: number, line: number, start: Moment): number {
+    const filled = this.controllers.read(home, line, start);
+    const slot = this.allocate(home, line, 0, start);
+    this.filled[slot] = filled;
+    return slot;
+  }
+
+  /** A home is busy for an access, or for as long as the data take to pass its port. */
+  private visitHome(tile: number, home: number, writtenBytes: number, start: Moment): Moment {
+    const { timeline, accessCycles } = this;
+    const busyCycles = Math.max(accessCycles, Math.ceil((writtenBytes || this.lineBytes) / this.portBytes));
+    const arrived = timeline.send(this.requests, tile, home, WORD_BYTES + writtenBytes, start);
+    this.counts.remoteAccesses++;
+    return timeline.visit(this.homes[home], busyCycles, accessCycles, arrived);
+  }
+
+  /** The home acknowledges a write when it has the line and no other tile has a stale copy. */
+  private writeHome(tile: number, home: number, line: number, bytes: number, start: Moment): void {
+    const { lines, timeline } = this;
+    const remote = tile !== home;
+    const served = remote ? this.visitHome(tile, home, bytes, start) : start;
+    let slot = lines.l2.use(home, line);
+    if (slot === ABSENT) {
+      if (remote && this.coherent) this.counts.misses++;
+      if (this.writeAllocate) slot = this.allocateForWrite(home, line, bytes, served);
+    } else if (remote) {
+      lines.purgeL1(slot);
+    }
+    let end = slot === ABSENT ? served : timeline.both(served, this.filled[slot]);
+    if (slot !== ABSENT && this.writeBack) lines.markDirty(home, slot);
+    else end = timeline.both(end, this.controllers.write(home, line, bytes, served));
+    end = timeline.both(end, this.invalidate(home, line, tile, served));
+    this.addStore(tile, remote ? timeline.send(this.replies, home, tile, 0, end) : end);
+  }
+
+  private allocateForWrite(home: number, line: number, bytes: number, start: Moment): number {
+    if (bytes < this.lineBytes) return this.fillFromMemory(home, line, start);
+    const slot = this.allocate(home, line, 0, start);
+    this.filled[slot] = start;
+    return slot;
+  }
+
+  private allocate(tile: number, line: number, flags: number, start: Moment): number {
     const { lines } = this;
     const slot = lines.l2.victim(tile, line);
     const evicted = lines.l2.lineIn(slot);
     const was = lines.flags[slot];
     lines.replace(slot, line, flags);
     if (was & Flag.copy) {
-      if (was & Flag.dirty) this.sendHome(tile, this.homeOf(evicted, tile), evicted, this.lineBytes, aheadCycles);
+      if (was & Flag.dirty) this.writeHome(tile, this.homeOf(evicted, tile), evicted, this.lineBytes, start);
     } else if (evicted !== ABSENT) {
-      if (was & Flag.dirty) this.controllers.write(tile, evicted, this.lineBytes, ignore, 0);
+      if (was & Flag.dirty) this.controllers.evict(tile, evicted, start);
       // A coherent home lists a line's copies beside its tag, so they cannot outlive it.
-      if (this.coherent) this.invalidate(tile, evicted, undefined);
+      if (this.coherent) this.invalidate(tile, evicted, NO_WRITER, start);
     }
     return slot;
   }
 
-  /** Removes the copies of a line that `write` makes stale; without one, all that are in an L2. */
-  private invalidate(home: number, line: number, write: Transaction | undefined): void {
-    const { lines } = this;
+  /** Removes all copies of a line but the writer's, and ends when the home knows that a writer may go on. */
+  private invalidate(home: number, line: number, writer: number, start: Moment): Moment {
+    const { lines, timeline } = this;
     const { directory } = lines;
+    let end = start;
     for (let slot = directory.first(line); slot !== ABSENT; slot = directory.next(slot, line)) {
       const tile = lines.l2.tileOf(slot);
-      if (tile === write?.tile || lines.flags[slot] & Flag.dirty) continue;
-      if (write !== undefined) lines.purgeL1(slot);
+      if (tile === writer || lines.flags[slot] & Flag.dirty) continue;
+      if (writer !== NO_WRITER) lines.purgeL1(slot);
       lines.remove(slot);
       // Without coherence the program discards a stale copy before it reads the line again, which takes no packet.
       if (!this.coherent) continue;
       this.counts.invalidations++;
-      if (write === undefined) {
-        this.requests.send(home, tile, WORD_BYTES, ignore, 0);
-      } else {
-        write.awaited++;
-        this.requests.send(
-          home,
-          tile,
-          WORD_BYTES,
-          this.reply,
-          this.begin(home, tile, line, 0, this.settle, write.id).id,
-        );
-      }
+      const told = timeline.send(this.requests, home, tile, WORD_BYTES, start);
+      if (writer !== NO_WRITER) end = timeline.both(end, timeline.send(this.replies, tile, home, 0, told));
     }
+    return end;
   }
-
-  private readonly leave = (id: number): void => {
-    const { tile, home, line, writtenBytes } = this.transactions.items[id];
-    if (tile !== home) this.requests.send(tile, home, WORD_BYTES + writtenBytes, this.arrive, id);
-    else if (writtenBytes > 0) this.serve(id);
-    else this.controllers.read(tile, line, this.end, id);
-  };
-
-  /** A home is busy for an access, or for as long as the data take to pass its port. */
-  private readonly arrive = (id: number): void => {
-    const { simulation, accessCycles } = this;
-    const { home, writtenBytes } = this.transactions.items[id];
-    const busyCycles = Math.max(accessCycles, Math.ceil((writtenBytes || this.lineBytes) / this.portBytes));
-    this.counts.remoteAccesses++;
-    simulation.schedule(this.homes[home].book(simulation, busyCycles) + accessCycles, this.serve, id);
-  };
-
-  private readonly serve = (id: number): void => {
-    const { lines } = this;
-    const transaction = this.transactions.items[id];
-    const { tile, home, line, writtenBytes } = transaction;
-    transaction.awaited = 1;
-    let slot = lines.l2.use(home, line);
-    if (slot !== ABSENT) {
-      if (lines.flags[slot] & Flag.filling) {
-        transaction.awaited++;
-        this.follow(slot, this.settle, id);
-      }
-    } else if (writtenBytes === 0 || (this.writeAllocate && writtenBytes < this.lineBytes)) {
-      if (writtenBytes > 0 && this.coherent && tile !== home) this.counts.misses++;
-      transaction.awaited++;
-      slot = this.fill(home, home, line, 0, this.settle, id);
-    } else {
-      if (this.coherent && tile !== home) this.counts.misses++;
-      if (this.writeAllocate) slot = this.allocate(home, line, 0, 0);
-    }
-    if (writtenBytes > 0) this.commit(transaction, slot);
-    this.settle(id);
-  };
-
-  private commit(write: Transaction, slot: number): void {
-    const { id, tile, home, line, writtenBytes } = write;
-    if (slot !== ABSENT && tile !== home) this.lines.purgeL1(slot);
-    if (slot !== ABSENT && this.writeBack) {
-      this.lines.markDirty(home, slot);
-    } else {
-      write.awaited++;
-      this.controllers.write(home, line, writtenBytes, this.settle, id);
-    }
-    this.invalidate(home, line, write);
-  }
-
-  private readonly settle = (id: number): void => {
-    if (--this.transactions.items[id].awaited === 0) this.reply(id);
-  };
-
-  private readonly reply = (id: number): void => {
-    const { tile, home, slot } = this.transactions.items[id];
-    if (tile === home) this.end(id);
-    else this.replies.send(home, tile, slot === ABSENT ? 0 : this.lineBytes, this.end, id);
-  };
-
-  private readonly end = (id: number): void => {
-    let transaction: Transaction | undefined = this.transactions.items[id];
-    const { slot } = transaction;
-    if (slot !== ABSENT && this.fills[slot] === id) this.lines.flags[slot] &= ~Flag.filling;
-    while (transaction !== undefined) {
-      const { done, token, follower }: Transaction = transaction;
-      this.transactions.release(transaction);
-      transaction = follower;
-      done(token);
-    }
-  };
 }

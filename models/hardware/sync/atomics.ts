@@ -63,7 +63,7 @@ export class AtomicUnit {
   private visit({ id, home, usage }: Operation, visited: Handler): void {
     const { simulation, homes, settings } = this.substrate;
     const { updateCycles } = settings.sync;
-    const waitCycles = homes[home].book(simulation, updateCycles);
+    const waitCycles = homes[home].book(simulation.now, simulation.now, updateCycles);
     if (usage !== undefined) {
       usage.requests++;
       usage.busyCycles += updateCycles;
