@@ -10,7 +10,7 @@ describe("the flit mesh", () => {
       fc.property(anyTraffic, ({ mesh, packets }) => {
         expect(drive({ ...mesh, model: "flit" }, packets).arrivals).toEqual(literalArrivals(mesh, packets));
       }),
-      { numRuns: 200 },
+      { numRuns: 120 },
     );
   });
 

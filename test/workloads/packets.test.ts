@@ -1,0 +1,52 @@
+import { join } from "node:path";
+import { describe, expect, it } from "vitest";
+import { InputError } from "../../sim/parameters/errors.ts";
+import { scratchFolder } from "../support/cli.ts";
+import { simulate } from "../support/simulate.ts";
+
+function replay(text, settings = {}) {
+  const file = join(scratchFolder({ "list.csv": text }), "list.csv");
+  const chip = { preset: "tile64", mesh: { model: "flit", cols: 4, rows: 1 } };
+  return simulate({ chip, workload: { kind: "packets", file, ...settings } }, { keep: ["packet"] });
+}
+const arrivals = ({ records }) => records.packet.map(({ packet, arrivalCycle }) => [packet, arrivalCycle]);
+
+// On this mesh, a lone packet takes 1 + hops + flits cycles.
+describe("the packets workload", () => {
+  it("numbers packets by row, sends them by cycle, and keeps the file's order within a cycle", async () => {
+    const run = await replay("created_cycle,src,dst,flits\n5000000000,0,3,2\n7,1,2,10\n7,1,1,2\n");
+    expect(arrivals(run)).toEqual([
+      [1, 19],
+      [2, 20],
+      [0, 5_000_000_006],
+    ]);
+    expect(run).toMatchObject({ makespanCycles: 5_000_000_006, mesh: { packets: 3, flitHops: 16 }, warnings: [] });
+  });
+
+  it("keeps the file's own numbers, and fills missing lengths from packetFlits", async () => {
+    const run = await replay("Packet;createdCycle;src;dst;flits\r\n70;0;0;1;\r\n30;20;0;1;2\r\n", { packetFlits: 5 });
+    expect(arrivals(run)).toEqual([
+      [70, 7],
+      [30, 24],
+    ]);
+  });
+
+  it("warns of a packetFlits that nothing uses", async () => {
+    const { warnings } = await replay("created_cycle,src,dst,flits\n0,0,1,2\n", { packetFlits: 5 });
+    expect(warnings).toEqual([expect.stringMatching(/packetFlits.*no effect/)]);
+  });
+
+  it.each([
+    ["created_cycle,src,dst\n0,0,1\n", /packetFlits.*line 2/],
+    ["created_cycle,src,dst,flits\n0,0,1,1\n0,0,4,1\n", /line 3: node 4 .* 0 to 3/],
+    ["created_cycle,src,dst,flits\n0,0,1,0\n", /2.*flits/],
+    ["created_cycle,src,dst,flits\n-1,0,1,1\n", /2.*created_cycle/],
+    ["created_cycle,src,dst,flits\n1.5,0,1,1\n", /2.*created_cycle/],
+    ["created_cycle,src,dst,flits\n", /no packet/],
+    ["created_cycle,src,flits\n0,0,1\n", /no column dst/],
+  ])("refuses %j", async (text, reason) => {
+    const run = replay(text);
+    await expect(run).rejects.toThrow(reason);
+    await expect(run).rejects.toBeInstanceOf(InputError);
+  });
+});
