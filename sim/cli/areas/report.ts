@@ -1,1 +1,3 @@
-export const commands = [];
+import { explain } from "../explain.ts";
+
+export const commands = [explain];

@@ -1,0 +1,44 @@
+import { headline } from "../observe/summary-text.ts";
+import { type Command, JSON_FLAG, print, printJson, scenarioFrom, warn, withScenario } from "./command.ts";
+import { Progress } from "./progress.ts";
+
+export const explain: Command = (cli, catalog) =>
+  cli.command(
+    "explain <file>",
+    "Say why a run takes as long as it does",
+    (command) =>
+      withScenario(command)
+        .option("what-ifs", {
+          type: "boolean",
+          default: true,
+          describe: "Simulate each change that might help; --no-what-ifs skips that",
+        })
+        .option("jobs", {
+          type: "number",
+          requiresArg: true,
+          describe: "Threads for the what-ifs; by default the machine's cores",
+        })
+        .option("json", JSON_FLAG),
+    async (args) => {
+      const scenario = await scenarioFrom(args, catalog);
+      const { explainScenario } = await import("../explain/explain.ts");
+      const { explanationText } = await import("../explain/text.ts");
+      const running = new Progress("Simulating");
+      let trying: Progress | undefined;
+      const onProgress = (share: number, stage: string): void => {
+        if (stage === "whatIfs") trying ??= new Progress("Simulating what-ifs");
+        (trying ?? running).update(share);
+      };
+      const explanation = await explainScenario(scenario, {
+        whatIfs: args.whatIfs,
+        jobs: args.jobs,
+        onProgress,
+      }).finally(() => {
+        running.clear();
+        trying?.clear();
+      });
+      warn(explanation.warnings);
+      if (args.json) printJson(explanation);
+      else print(`${headline(scenario)}\n\n${explanationText(explanation)}`);
+    },
+  );
