@@ -1,1 +1,4 @@
-export const commands = [];
+import { merge } from "../merge.ts";
+import { sweep } from "../sweep.ts";
+
+export const commands = [sweep, merge];

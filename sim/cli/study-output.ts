@@ -1,0 +1,28 @@
+import { existsSync } from "node:fs";
+import { join } from "node:path";
+import { counted, formatCount } from "../observe/format.ts";
+import type { StudyStatus } from "../study/results.ts";
+import { note, print, warn } from "./command.ts";
+
+/** Prints a finished study and where its files are. A failed row makes the exit status 1. */
+export async function showStudy(out: string, { runs, failed }: StudyStatus): Promise<void> {
+  const { STUDY_FILES } = await import("../study/folder.ts");
+  const { scanStudy } = await import("../study/read.ts");
+  const { studyText } = await import("../study/study-text.ts");
+  const { text, warnings, errors } = scanStudy(out, studyText);
+  warn(warnings);
+  print(text);
+  const files = [STUDY_FILES.results, STUDY_FILES.summary].map((file) => join(out, file)).filter(existsSync);
+  print(`\nResults are in ${files.join(" and ")}`);
+  if (failed === 0) return;
+  note([`meshwave: ${formatCount(failed)} of ${counted(runs, "run")} failed.`, ...errors].join("\n  "));
+  process.exitCode = 1;
+}
+
+/** Throws any other error on. */
+export function reportFullDisk(error: unknown, out: string): void {
+  const { code = "", message } = error as NodeJS.ErrnoException;
+  if (!["ENOSPC", "EDQUOT", "EFBIG"].includes(code)) throw error;
+  note(`meshwave: ${out} has no room (${message}). Finished runs are kept: make room, and the same command resumes.`);
+  process.exitCode = 1;
+}

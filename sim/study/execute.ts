@@ -1,0 +1,45 @@
+import { formatCount } from "../observe/format.ts";
+import { shardOf } from "./jobs.ts";
+import { oneLine } from "./labels.ts";
+import type { Launcher } from "./sweep.ts";
+
+const TICK_MS = 500;
+
+/** Runs the missing jobs on this machine, and writes each to the journal as it ends. */
+export const execute: Launcher = async ({ journal, inputs, pool }, { shard, onProgress, onNote }) => {
+  const { jobs } = journal;
+  const own = Uint32Array.from({ length: jobs.count }, (_, job) => job).filter(
+    (job) => !shard || shardOf(job, shard.count) === shard.index,
+  );
+  const due = own.filter((job) => journal.needsRun(job));
+  let done = own.length - due.length;
+  if (done > 0) onNote?.(`Resuming: ${formatCount(done)} of ${formatCount(own.length)} simulations are already done.`);
+
+  const report = (): void => onProgress?.("running", done, own.length);
+  const queue = due.values();
+  const work = async (): Promise<void> => {
+    for (const job of queue) {
+      const { outcome, files } = await pool.call("run", jobs.taskOf(job)).catch((error: unknown) => {
+        if (pool.isClosed) throw error;
+        return { outcome: { error: oneLine(`the worker died: ${error}`), retry: true }, files: [] };
+      });
+      // A run that failed may have done so on a changed file, before it could name it.
+      inputs.verify(outcome.error ? undefined : files);
+      journal.append(job, outcome);
+      done++;
+      report();
+    }
+  };
+  report();
+  const ticker = setInterval(report, TICK_MS);
+  // Two for each thread, so that its next job is already waiting.
+  const lanes = Array.from({ length: 2 * pool.size }, work);
+  try {
+    await Promise.all(lanes);
+  } finally {
+    clearInterval(ticker);
+    await pool.close();
+    await Promise.allSettled(lanes);
+  }
+  return due.length;
+};

@@ -1,0 +1,75 @@
+import { existsSync, renameSync, rmSync } from "node:fs";
+import { join } from "node:path";
+import { type Cell, CsvWriter } from "../observe/csv.ts";
+import { digestOfFile } from "./digest.ts";
+import { type Note, STUDY_FILES, setAside, writeWhole } from "./folder.ts";
+import type { Journal } from "./journal.ts";
+import { columnsOf } from "./labels.ts";
+import { pointsOf } from "./points.ts";
+import type { StudyRecord } from "./record.ts";
+
+/** How a study stands. */
+export interface StudyStatus {
+  /** The rows of results.csv: points × seeds. */
+  readonly runs: number;
+  /** Simulations still to do, baselines included. results.csv is written when there are none. */
+  readonly missing: number;
+  /** Rows with an error, among those written. */
+  readonly failed: number;
+}
+
+/** Writes the CSV files of a complete study; with `partial`, also the rows of an incomplete one. */
+export function writeResults(
+  directory: string,
+  record: StudyRecord,
+  journal: Journal,
+  note: Note,
+  partial = false,
+): StudyStatus {
+  const { missing } = journal;
+  const status = { runs: journal.jobs.points * record.seeds.length, missing, failed: 0 };
+  if (missing > 0 && !partial) return status;
+  const settings = columnsOf(record.axes);
+
+  const writeTable = (name: string, columns: readonly string[], rows: Iterable<Cell[]>): void => {
+    const write = (scratch: string): void => {
+      const csv = new CsvWriter(scratch, [...settings, ...columns]);
+      try {
+        for (const row of rows) csv.row(row);
+      } finally {
+        csv.close();
+      }
+    };
+    writeWhole(join(directory, name), write, (scratch, path) => {
+      const differs = existsSync(path) && digestOfFile(path) !== digestOfFile(scratch);
+      if (differs && name !== STUDY_FILES.partial) setAside(directory, [name, STUDY_FILES.report], note);
+      renameSync(scratch, path);
+    });
+  };
+  function* resultRows(): Generator<Cell[]> {
+    for (const { cells, runs } of pointsOf(record, journal)) {
+      for (const { seed, metrics, warnings, error } of runs) {
+        if (error) status.failed++;
+        yield [...cells, seed, ...record.metrics.map((name) => metrics[name]), warnings, error];
+      }
+    }
+  }
+  const averaged = record.metrics.filter((name) => name !== "formatVersion");
+  function* summaryRows(): Generator<Cell[]> {
+    for (const { cells, runs, estimate } of pointsOf(record, journal)) {
+      const errors = runs.flatMap(({ error }) => error || []);
+      const figures = averaged.map(estimate).flatMap((figure) => [figure?.mean, figure?.ci95]);
+      yield [...cells, runs.length - errors.length, errors.length, ...figures, errors[0]];
+    }
+  }
+
+  const resultColumns = ["seed", ...record.metrics, "warnings", "error"];
+  writeTable(missing > 0 ? STUDY_FILES.partial : STUDY_FILES.results, resultColumns, resultRows());
+  if (missing > 0) return status;
+  if (record.summarize) {
+    const figures = averaged.flatMap((name) => [`${name}.mean`, `${name}.ci95`]);
+    writeTable(STUDY_FILES.summary, ["seeds", "failed", ...figures, "error"], summaryRows());
+  }
+  rmSync(join(directory, STUDY_FILES.partial), { force: true });
+  return status;
+}
