@@ -60,6 +60,18 @@ describe("the dma path", () => {
     expect([search(1), search(2), search(2), search(8, 2)].map(load)).toEqual([2560, 1024, 0, 2560]);
   });
 
+  it("keeps a window across a task that reads nothing", () => {
+    const { chip, time } = dma();
+    const load = (footprint) => time((done) => chip.dataPath.load(0, footprint, done));
+    expect([search(1), output, footprintOf(), search(2)].map(load)).toEqual([2560, 0, 0, 1024]);
+  });
+
+  it("streams a lone buffer that is larger than the local memory", () => {
+    const { chip, time, seen } = dma({ localMemory: "1000 B" });
+    time((done) => chip.dataPath.load(0, footprintOf([Access.read, SOURCE, 0, 0, 250, 10]), done));
+    expect(seen.transfer.map(({ bytes }) => bytes)).toEqual([1000, 1000, 500]);
+  });
+
   it("pays the set-up and the core's own time once for each rectangle", () => {
     const { chip, time } = dma({ setup: "100 cycles", issue: "7 cycles" });
     expect(time((done) => chip.dataPath.load(0, search(1), done))).toBe(2560 + 2 * 107);

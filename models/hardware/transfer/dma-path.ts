@@ -126,17 +126,22 @@ export class DmaPath implements DataPath {
   }
 
   private listLoads({ memory, list }: CoreTransfers, footprint: Footprint): void {
-    // A task without data, such as a frame's header, leaves the buffers as they are.
-    if (footprint.count === 0) return;
-    for (let index = 0; index < footprint.count; index++) {
-      const rectangle = footprint.rectangles[index];
-      const bytes = rectangle.access === Access.read ? memory.missingBytes(rectangle) : 0;
+    const { localMemory } = this.substrate.settings.transfer;
+    const { rectangles, count } = footprint;
+    const onlyBytes =
+      count === 1 && rectangles[0].access === Access.read ? rectangles[0].widthBytes * rectangles[0].rows : 0;
+    if (onlyBytes > localMemory) {
+      // A task that only reads one buffer, as in gathering the bitstream, can take it piece by piece.
+      for (let left = onlyBytes; left > 0; left -= localMemory) list.push(Math.min(left, localMemory));
+      memory.clear();
+      return;
+    }
+    for (let index = 0; index < count; index++) {
+      const bytes = rectangles[index].access === Access.read ? memory.missingBytes(rectangles[index]) : 0;
       if (bytes > 0) list.push(bytes);
     }
     memory.hold(footprint);
-    if (memory.heldBytes > this.substrate.settings.transfer.localMemory) {
-      this.refuse(`the ${memory.heldBytes} B of one task's buffers`);
-    }
+    if (memory.heldBytes > localMemory) this.refuse(`the ${memory.heldBytes} B of one task's buffers`);
   }
 
   private refuse(what: string): never {

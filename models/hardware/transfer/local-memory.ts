@@ -1,23 +1,35 @@
 import { Access, Footprint, type Rectangle } from "../../../sim/runtime/footprint.ts";
 
-/** What a core's local memory holds: the rectangles of the task that was loaded last. */
+/** What a core's local memory holds: the rectangles of the last task that read anything. */
 export class LocalMemory {
-  /** The room that they take. */
+  /** The room that the current task takes. */
   heldBytes = 0;
   private readonly held = new Footprint();
+  /** The room that `held` takes. */
+  private keptBytes = 0;
 
+  /** A task that reads nothing, such as a block's second half, works on what is there and only adds its output. */
   hold(footprint: Footprint): void {
-    const { held } = this;
-    held.clear();
-    this.heldBytes = 0;
-    for (let index = 0; index < footprint.count; index++) {
-      const rectangle = footprint.rectangles[index];
+    const { rectangles, count } = footprint;
+    let reads = false;
+    for (let index = 0; index < count; index++) reads ||= rectangles[index].access === Access.read;
+    if (reads) this.clear();
+    this.heldBytes = this.keptBytes;
+    for (let index = 0; index < count; index++) {
+      const rectangle = rectangles[index];
       const { access, x, y, widthBytes, rows } = rectangle;
       if (access === Access.edge) continue;
       // A buffer that is read and then written takes its room once.
       this.heldBytes += this.missingBytes(rectangle);
-      held.add(access, rectangle, x, y, widthBytes, rows);
+      if (reads) this.held.add(access, rectangle, x, y, widthBytes, rows);
     }
+    if (reads) this.keptBytes = this.heldBytes;
+  }
+
+  clear(): void {
+    this.held.clear();
+    this.heldBytes = 0;
+    this.keptBytes = 0;
   }
 
   /** The rectangle's size without its largest overlap with one that is held. */
