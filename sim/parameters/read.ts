@@ -85,6 +85,7 @@ export function chooseVariant(
   const fallback = isMapping(parameter.default) ? parameter.default : { [key]: parameter.default };
   const fail = (reason: string): never => reader.fail([...path, key], reason);
   if (mapping[key] === undefined && fallback[key] === undefined) fail(`is missing. Choices: ${names.join(", ")}.`);
+  if (mapping[key] === null) fail(`has no value. Choices: ${names.join(", ")}.`);
   const noun = key === "name" ? (path.at(-1) ?? key) : key;
   return [readChoice(mapping[key] === undefined ? fallback[key] : mapping[key], names, noun, fail), mapping];
 }

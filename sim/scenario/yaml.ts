@@ -12,11 +12,16 @@ export interface ParsedYaml {
 const TOO_DEEP = `nested more than the limit of ${LIMITS.nestingDepth} levels deep.`;
 
 /** Parses YAML, and so JSON. `place` names a line for messages. */
-export function parseYaml(text: string, place: (line: number) => string): ParsedYaml {
+export function parseYaml(written: string, place: (line: number) => string): ParsedYaml {
+  // Text pasted from a web page has no-break spaces, which YAML takes for letters.
+  const text = written.replace(/[\u00a0\u202f]/g, " ");
   const fail = (line: number, reason: string): never => {
     throw new InputError(`${place(line)}: ${reason}`);
   };
   checkBrackets(text, fail);
+  const slashes = /^\s*(\{|\/\/)/.test(text) ? text.split("\n").findIndex((line) => /^\s*\/\//.test(line)) : -1;
+  if (slashes >= 0)
+    fail(slashes + 1, "JSON has no // comments. Remove the line, or write YAML, whose comments start with #.");
   const lineCounter = new LineCounter();
   const lineAt = (offset: number): number => Math.max(1, lineCounter.linePos(offset).line);
   // The library's own search for repeated keys takes quadratic time.

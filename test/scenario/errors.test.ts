@@ -76,10 +76,16 @@ test.each([
     /aliases expand to more than the limit/,
   ],
   ["policy: wavefront", "policy: wavefront\n---\na: 1", /^s.yaml:13: .*second document/],
+  ["kind: video", "kind:", /^s.yaml:9: workload.kind: has no value. Choices: video/],
+  [GOOD, '{\n// mine\n"chip": "ideal"}', /^s.yaml:2: JSON has no \/\/ comments/],
   [GOOD, "", /^s.yaml:1: is empty/],
   [GOOD, "- 1", /^s.yaml:1: is not a scenario/],
 ])("bad scenario %# is refused with its place and cause", async (from, to, message) => {
   await expect(load(GOOD.replace(from, to))).rejects.toThrow(message);
+});
+
+test("no-break spaces count as spaces", async () => {
+  expect((await load(GOOD.replaceAll(" ", "\u00a0"))).chip.cores).toBe(16);
 });
 
 test("an error in JSON names its line", async () => {
