@@ -1,3 +1,4 @@
 import { explain } from "../explain.ts";
+import { report } from "../report.ts";
 
-export const commands = [explain];
+export const commands = [explain, report];

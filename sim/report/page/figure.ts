@@ -1,0 +1,99 @@
+import { stringify } from "csv-stringify/browser/esm/sync";
+import type { Chart } from "./chart.ts";
+import { button, html } from "./dom.ts";
+
+export type Row = Readonly<Record<string, number | string | null>>;
+
+export interface Drawing {
+  readonly chart: Chart;
+  /** Says what is shown, and what is aggregated or left out. */
+  readonly caption: string;
+  /** The data behind the chart. */
+  rows(): readonly Row[];
+  /** What lies under the pointer. */
+  describe?(event: MouseEvent): string;
+}
+
+function download(fileName: string, type: string, text: string): void {
+  const href = URL.createObjectURL(new Blob([text], { type }));
+  html("a", { href, download: fileName }).click();
+  setTimeout(() => URL.revokeObjectURL(href), 60_000);
+}
+
+export function csvButton(id: string, rows: () => readonly Row[]): HTMLButtonElement {
+  return button("CSV", "Save the data as CSV", () =>
+    download(`${id}.csv`, "text/csv", stringify([...rows()], { header: true, escape_formulas: true })),
+  );
+}
+
+/** A titled part of the page. */
+export function section(
+  id: string,
+  title: string,
+  buttons: readonly HTMLElement[],
+  ...content: HTMLElement[]
+): HTMLElement {
+  const heading = html(
+    "div",
+    { class: "heading" },
+    html("h2", {}, title),
+    html("div", { class: "buttons" }, ...buttons),
+  );
+  return html("section", { id }, heading, ...content);
+}
+
+/** Stands for a view that cannot be drawn. */
+export function notice(id: string, title: string, reason: string): HTMLElement {
+  return section(id, title, [], html("p", { class: "notice" }, reason));
+}
+
+/** A chart that is drawn again when its width or one of its controls changes, and can be saved. */
+export class Figure {
+  readonly element: HTMLElement;
+  readonly canvas = html("div", { class: "chart" });
+  private readonly caption = html("p", { class: "caption" });
+  private readonly tooltip = html("div", { class: "tooltip", role: "status", hidden: "" });
+  private readonly draw: (width: number) => Drawing;
+  private drawing: Drawing | undefined;
+  private drawnWidth = 0;
+
+  constructor(id: string, title: string, controls: readonly HTMLElement[], draw: (width: number) => Drawing) {
+    this.draw = draw;
+    const saveSvg = button("SVG", "Save the chart as SVG", () => {
+      if (this.drawing)
+        download(`${id}.svg`, "image/svg+xml", new XMLSerializer().serializeToString(this.drawing.chart));
+    });
+    const toolbar = html("div", { class: "controls" }, ...controls);
+    const buttons = [saveSvg, csvButton(id, () => this.drawing?.rows() ?? [])];
+    this.element = section(id, title, buttons, toolbar, this.canvas, this.caption, this.tooltip);
+    this.element.classList.add("figure");
+    toolbar.addEventListener("input", () => this.redraw());
+    this.element.addEventListener("redraw", () => this.redraw());
+    window.addEventListener("resize", () => this.canvas.clientWidth === this.drawnWidth || this.redraw());
+    this.canvas.addEventListener("pointermove", (event) => this.showTooltip(event));
+    this.canvas.addEventListener("pointerleave", () => {
+      this.tooltip.hidden = true;
+    });
+  }
+
+  redraw(): void {
+    this.drawnWidth = this.canvas.clientWidth;
+    this.drawing = this.draw(Math.max(280, this.drawnWidth));
+    this.canvas.replaceChildren(this.drawing.chart);
+    this.caption.textContent = this.drawing.caption;
+    this.tooltip.hidden = true;
+  }
+
+  private showTooltip(event: PointerEvent): void {
+    const { tooltip } = this;
+    tooltip.textContent = this.drawing?.describe?.(event) ?? "";
+    tooltip.hidden = tooltip.textContent === "";
+    tooltip.style.left = `${Math.max(0, Math.min(event.clientX + 12, window.innerWidth - tooltip.offsetWidth - 20))}px`;
+    tooltip.style.top = `${event.clientY + 16}px`;
+  }
+}
+
+/** Draws every figure that is in the page. */
+export function redrawFigures(): void {
+  for (const figure of document.querySelectorAll(".figure")) figure.dispatchEvent(new Event("redraw"));
+}

@@ -1,0 +1,111 @@
+import type { SweepAxis, SweepData, SweepPoint } from "../../data.ts";
+import { Choice, range } from "../dom.ts";
+import type { Row } from "../figure.ts";
+import { type Metric, metricsOf } from "./metrics.ts";
+
+const LABELS: Readonly<Record<string, string>> = { "chip.cores": "Cores", "policy.name": "Policy", policy: "Policy" };
+
+export class Axis {
+  readonly role: SweepAxis["role"];
+  /** With the unit. */
+  readonly label: string;
+  readonly texts: readonly string[];
+  /** Null unless every value of its first variable is a number. */
+  readonly numbers: readonly number[] | null;
+  private readonly index: number;
+  private readonly variables: SweepAxis["variables"];
+
+  constructor({ role, variables }: SweepAxis, index: number) {
+    const [{ cells }] = variables;
+    this.role = role;
+    this.index = index;
+    this.variables = variables;
+    this.label = variables.map(({ column }) => LABELS[column] ?? column).join(", ");
+    this.texts = cells.map((_, place) => variables.map((variable) => variable.cells[place] ?? "default").join(", "));
+    this.numbers = cells.every((cell) => typeof cell === "number") ? cells : null;
+  }
+
+  /** Indices into `texts`, in rising order if they are numbers. */
+  get places(): number[] {
+    const { numbers, texts } = this;
+    return range(texts.length).sort((a, b) => (numbers ? numbers[a] - numbers[b] : 0));
+  }
+
+  readonly placeOf = ({ at }: SweepPoint): number => at[this.index];
+
+  readonly textOf = (point: SweepPoint): string => this.texts[this.placeOf(point)];
+
+  cellsOf(point: SweepPoint): Row {
+    return Object.fromEntries(this.variables.map(({ column, cells }) => [column, cells[this.placeOf(point)]]));
+  }
+}
+
+export class Sweep {
+  readonly data: SweepData;
+  readonly allAxes: readonly Axis[];
+  /** Those with more than one value: cores first, then the other numbers, and the policy last. */
+  readonly axes: readonly Axis[];
+  readonly metrics: readonly Metric[];
+
+  constructor(data: SweepData) {
+    const rank = ({ role, numbers }: Axis): number => (role === "policy" ? 3 : role === "cores" ? 0 : numbers ? 1 : 2);
+    this.data = data;
+    this.allAxes = data.axes.map((axis, index) => new Axis(axis, index));
+    this.axes = this.allAxes.filter(({ texts }) => texts.length > 1).sort((a, b) => rank(a) - rank(b));
+    this.metrics = metricsOf(data);
+  }
+
+  metric(name: string): Metric | undefined {
+    return this.metrics.find((metric) => metric.name === name);
+  }
+
+  rowOf(point: SweepPoint, metrics: readonly Metric[]): Row {
+    return Object.assign({}, ...[...this.allAxes, ...metrics].map((columns) => columns.cellsOf(point)));
+  }
+
+  /** For a tooltip. */
+  describe(point: SweepPoint, metrics: readonly Metric[]): string {
+    return [
+      ...this.axes.map((axis) => `${axis.label}: ${axis.textOf(point)}`),
+      ...metrics.map((metric) => `${metric.label}: ${metric.textOf(point)}`),
+      ...(point.error ? [point.error] : []),
+    ].join("\n");
+  }
+}
+
+/** The controls that choose a chart's two axes, and one value of every other axis. */
+export class Slice {
+  readonly elements: readonly HTMLElement[];
+  private readonly sweep: Sweep;
+  private readonly choices: readonly Choice<Axis>[];
+  private readonly fixed: ReadonlyMap<Axis, Choice<number>>;
+
+  /** Each side offers its axes, of which the first is chosen. `ranging` is not fixed either. */
+  constructor(sweep: Sweep, sides: Readonly<Record<string, readonly Axis[]>>, ranging?: Axis) {
+    this.sweep = sweep;
+    this.choices = Object.entries(sides).map(([name, axes]) => new Choice(name, axes, ({ label }) => label));
+    const fixable = sweep.axes.filter((axis) => axis !== ranging);
+    this.fixed = new Map(
+      fixable.map((axis) => [axis, new Choice(axis.label, axis.places, (place) => axis.texts[place])]),
+    );
+    this.elements = [...this.choices, ...this.fixed.values()].map(({ element }) => element);
+  }
+
+  /** The chosen axes, which differ, the points that lie in their plane, and a sentence that names it. */
+  take(): { axes: (Axis | undefined)[]; points: SweepPoint[]; note: string } {
+    const [first, second] = this.choices;
+    if (second?.value === first.value)
+      second.value = second.values.find((axis) => axis !== first.value) ?? second.value;
+    const axes = [first.value, second?.value === first.value ? undefined : second?.value];
+    for (const [axis, { element }] of this.fixed) element.hidden = axes.includes(axis);
+    const held = [...this.fixed].filter(([axis]) => !axes.includes(axis)).map(([axis, { value }]) => ({ axis, value }));
+    return {
+      axes,
+      points: this.sweep.data.points.filter((point) => held.every(({ axis, value }) => axis.placeOf(point) === value)),
+      note:
+        held.length === 0
+          ? ""
+          : `At ${held.map(({ axis, value }) => `${axis.label} = ${axis.texts[value]}`).join("; ")}.`,
+    };
+  }
+}
