@@ -29,14 +29,13 @@ export const CLUSTERED = {
 type ClusteredSettings = Settings<typeof CLUSTERED.parameters>;
 
 /**
- * A block is skipped where a hidden Gaussian field is low. The field is a first-order autoregression along rows, columns
- * and frames. Left out: motion of the patches, scene cuts, and any difference between I, P and B frames.
+ * Each frame skips the blocks where a hidden Gaussian field is lowest. The field is a first-order autoregression along
+ * rows, columns and frames. Left out: motion of the patches, and any difference in mean between frames or their types.
  */
 export class ClusteredCosts {
   private readonly settings: ClusteredSettings;
   private readonly simulation: Simulation;
   private readonly cols: number;
-  private readonly skipBelow: number;
   private field = new Float64Array(0);
   private fresh = new Float64Array(0);
   private fieldIndex = -1;
@@ -45,7 +44,6 @@ export class ClusteredCosts {
     this.settings = settings;
     this.simulation = simulation;
     this.cols = cols;
-    this.skipBelow = settings.skipShare === 0 ? -Infinity : normalQuantile(settings.skipShare);
   }
 
   /** Frames are asked for in rising order. */
@@ -55,8 +53,12 @@ export class ClusteredCosts {
     const codedCost = (1 - skipShare * skipCost) / (1 - skipShare);
     const sigma = Math.sqrt(Math.log1p(spread * spread));
     const random = this.simulation.random(`cost/${index}`);
+    // Rounding at random keeps the share right in a frame of few blocks.
+    const skips = Math.floor(skipShare * into.length + random.uniform());
+    into.set(this.field);
+    const skipBelow = into.sort().at(skips) ?? Infinity;
     for (let block = 0; block < into.length; block++) {
-      const hump = this.field[block] < this.skipBelow ? skipCost : codedCost;
+      const hump = this.field[block] < skipBelow ? skipCost : codedCost;
       into[block] = Math.round(mean * hump * Math.exp(sigma * (random.normal() - sigma / 2)));
     }
   };
@@ -80,17 +82,4 @@ export class ClusteredCosts {
 /** One step of an autoregression that keeps a variance of 1. */
 function follow(last: number, noise: number, correlation: number): number {
   return correlation * last + Math.sqrt(1 - correlation * correlation) * noise;
-}
-
-/** By bisection on the series Φ(x) = 1/2 + φ(x) (x + x³/3 + x⁵/15 + ...). */
-function normalQuantile(probability: number): number {
-  let [low, high] = [-8, 8];
-  while (high - low > 1e-9) {
-    const x = (low + high) / 2;
-    let sum = 0;
-    for (let term = x, odd = 3; sum + term !== sum; term *= (x * x) / odd, odd += 2) sum += term;
-    if (0.5 + (sum * Math.exp((-x * x) / 2)) / Math.sqrt(2 * Math.PI) < probability) low = x;
-    else high = x;
-  }
-  return low;
 }

@@ -4,7 +4,6 @@ import type { FrameSize } from "./size.ts";
 /** The frames of a run, in coding order. */
 export interface Sequence extends FrameSize {
   readonly frames: number;
-  readonly hasBFrames: boolean;
   typeOf(index: number): FrameType;
 }
 

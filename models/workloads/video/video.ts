@@ -3,13 +3,13 @@ import { LIMITS } from "../../../sim/parameters/limits.ts";
 import type { ModelContext } from "../../../sim/runtime/model.ts";
 import { defineWorkload } from "../../../sim/runtime/workload.ts";
 import { estimatedLossDb } from "../../analytic/quality.ts";
-import type { CostTrace } from "./cost-trace.ts";
+import { type CostTrace, parseCostTrace } from "./cost-trace.ts";
 import { blockCosts, COST } from "./costs.ts";
 import { type Clip, ClipFrame } from "./frame.ts";
 import { FrameMemory } from "./frame-memory.ts";
 import { GOPS, gopTypes, referencesOf, type Sequence } from "./gop.ts";
 import { FramePipeline, PIPELINE } from "./pipeline.ts";
-import { SIZE } from "./size.ts";
+import { type FrameSize, SIZE } from "./size.ts";
 
 const PARAMETERS = {
   size: SIZE,
@@ -46,7 +46,7 @@ const PARAMETERS = {
     min: 0,
     max: 1,
     default: 0.271,
-    description: "Motion estimation's share of an inter block's cost; the default is Leung and Yung's for H.261",
+    description: "For triple-buffer: motion estimation's share of an inter block's cost; the default is H.261's",
   },
   finishShare: {
     type: "number",
@@ -54,7 +54,7 @@ const PARAMETERS = {
     max: 1,
     default: 0.2,
     description:
-      "The share of a block's cost that deblocking, interpolation and entropy coding take; the default is an assumption",
+      "For mbg: the share of a block's cost in deblocking, interpolation and entropy coding; the default is assumed",
   },
   pipeline: PIPELINE,
   quality: {
@@ -77,21 +77,16 @@ const PARAMETERS = {
   },
 } as const satisfies Fields;
 
-function statedSequence(
-  { size, frames = 1, gop, gopLength }: Settings<typeof PARAMETERS>,
-  context: ModelContext,
-): Sequence {
+export type VideoSettings = Settings<typeof PARAMETERS>;
+
+function statedSequence({ size, frames = 1, gop, gopLength }: VideoSettings, context: ModelContext): Sequence {
   if (size === undefined) return context.refuse("size", `is missing. Choices: ${SIZE.expects}.`);
   if ((gop === "I" || gop === "P") && context.given("gopLength"))
     context.warn("gopLength", `has no effect with gop: ${gop}.`);
-  return { ...size, frames, hasBFrames: gop === "IBBP", typeOf: gopTypes(gop, gopLength) };
+  return { ...size, frames, typeOf: gopTypes(gop, gopLength) };
 }
 
-function tracedSequence(
-  trace: CostTrace,
-  { size, frames }: Settings<typeof PARAMETERS>,
-  context: ModelContext,
-): Sequence {
+function tracedSequence(trace: CostTrace, { size, frames }: VideoSettings, context: ModelContext): Sequence {
   const { rows, cols } = trace;
   const { length } = trace.frames;
   if (size && (size.rows !== rows || size.cols !== cols)) {
@@ -107,11 +102,21 @@ function tracedSequence(
   if (trace.estimated) {
     context.warn(
       "cost.file",
-      "its costs are estimates from block types, not measurements. They are too even, so speed-ups come out too high.",
+      "the costs are estimates from macroblock types; they overstate the wave-front's speed-up limit by 11 to 27%.",
     );
   }
-  const hasBFrames = trace.frames.some(({ type }) => type === "B");
-  return { rows, cols, frames: frames ?? length, hasBFrames, typeOf: (index) => trace.frames[index % length].type };
+  return { rows, cols, frames: frames ?? length, typeOf: (index) => trace.frames[index % length].type };
+}
+
+export function clipOf(settings: VideoSettings, { rows, cols }: FrameSize, meanCycles: number): Clip {
+  const { searchRangePixels, bitstreamPerBlock: bitstreamBytesPerBlock, motionShare, finishShare } = settings;
+  return { rows, cols, searchRangePixels, bitstreamBytesPerBlock, meanCycles, motionShare, finishShare };
+}
+
+export function fullLossOf({ cost, gop, quality }: VideoSettings): number {
+  const hasBFrames =
+    cost.kind === "trace" ? cost.file.parsed(parseCostTrace).frames.some(({ type }) => type === "B") : gop === "IBBP";
+  return quality.fullLossDb ?? (hasBFrames ? 0.5 : 0.37);
 }
 
 /** An encoder's timing, not its pixels. Left out: rate control, look-ahead, and any effect of the cut on a block's cost. */
@@ -129,17 +134,9 @@ export const video = defineWorkload({
         `${frames} frames of ${rows * cols} blocks are more than the limit of ${LIMITS.tasksPerRun} tasks a run.`,
       );
     }
-    const { searchRangePixels, bitstreamPerBlock, motionShare, finishShare, pipeline, quality } = settings;
-    const clip: Clip = {
-      rows,
-      cols,
-      searchRangePixels,
-      bitstreamBytesPerBlock: bitstreamPerBlock,
-      meanCycles: costs.meanCycles,
-      motionShare,
-      finishShare,
-    };
-    const fullLossDb = quality.fullLossDb ?? (sequence.hasBFrames ? 0.5 : 0.37);
+    const { pipeline, quality } = settings;
+    const clip = clipOf(settings, sequence, costs.meanCycles);
+    const fullLossDb = fullLossOf(settings);
     return {
       shape: { kind: "video", frames, rows, cols },
       estimateLossDb: (borderShare) => estimatedLossDb(borderShare, fullLossDb, quality.exponent),

@@ -1,0 +1,30 @@
+import type { CheckedScenario, Prediction, Predictions } from "../../../sim/runtime/comparison.ts";
+import type { CoreRecord } from "../../../sim/runtime/records.ts";
+import type { Summary } from "../../../sim/runtime/summary.ts";
+import type { ChipSettings } from "../../hardware/parameters.ts";
+
+/** One run, and the predictions for it so far. */
+export class Sheet implements Predictions {
+  readonly predictions: Prediction[] = [];
+  readonly notes: string[] = [];
+  readonly scenario: CheckedScenario;
+  readonly chip: ChipSettings;
+  readonly summary: Summary;
+  readonly cores: readonly CoreRecord[];
+
+  constructor(scenario: CheckedScenario, summary: Summary, cores: readonly CoreRecord[]) {
+    this.scenario = scenario;
+    this.chip = scenario.settings.chip as ChipSettings;
+    this.summary = summary;
+    this.cores = cores;
+  }
+
+  /** Leaves out a form that has no value here, as a speed-up of no work has none. */
+  add(quantity: string, formula: string, predicted: number, simulated: number | null = null, unit = ""): void {
+    if (Number.isFinite(predicted)) this.predictions.push({ quantity, unit, formula, predicted, simulated });
+  }
+
+  addMakespan(formula: string, cycles: number, quantity = "Makespan"): void {
+    this.add(quantity, formula, cycles, this.summary.makespanCycles, "cycles");
+  }
+}

@@ -1,0 +1,70 @@
+// What `predict` and `validate` exchange with the models that know the formulas and the published figures.
+import type { InputFile } from "../parameters/input-file.ts";
+import type { Mapping } from "../parameters/read.ts";
+import type { Experiment } from "./measure.ts";
+import type { Subscriber } from "./records.ts";
+import type { Summary } from "./summary.ts";
+import type { WorkloadShape } from "./workload.ts";
+
+/** A checked scenario. */
+export interface CheckedScenario extends Experiment {
+  /** As the models receive them: in cycles and bytes. */
+  readonly settings: Readonly<Mapping>;
+  readonly shape: WorkloadShape | undefined;
+  baseline(): Experiment | undefined;
+}
+
+export interface Prediction {
+  readonly quantity: string;
+  /** Empty for a plain number. */
+  readonly unit: string;
+  readonly formula: string;
+  readonly predicted: number;
+  /** Null where a run has no such figure. */
+  readonly simulated: number | null;
+}
+
+export interface Predictions {
+  readonly predictions: readonly Prediction[];
+  /** What the formulas take for granted that this scenario does not meet. */
+  readonly notes: readonly string[];
+}
+
+/** Runs a scenario once, through `run`, and sets the closed forms that apply beside it. */
+export type Predictor = (scenario: CheckedScenario, run: (subscriber: Subscriber) => Summary) => Predictions;
+
+/** The bundled scenarios and their data. */
+export interface Bundle {
+  /** `set` replaces values by dotted path. */
+  scenario(name: string, set: Readonly<Mapping>): Promise<CheckedScenario>;
+  data(fileName: string): InputFile;
+  /** The same file, as a scenario would name it. */
+  dataPath(fileName: string): string;
+}
+
+export type FigureStatus = "pass" | "fail" | "calibrated" | "erratum" | "reported";
+
+export interface FigureResult {
+  readonly source: string;
+  readonly figure: string;
+  readonly published: number;
+  /** Null if its run failed; the note then says why. */
+  readonly simulated: number | null;
+  /** Relative to `expected`. Null for a figure that is only reported. */
+  readonly tolerance: number | null;
+  readonly status: FigureStatus;
+  /** The right value of an erratum; else `published`. */
+  readonly expected: number;
+  /** simulated / published − 1; null if `published` is 0. */
+  readonly error: number | null;
+  /** The least and the most that pass. */
+  readonly range: readonly [number, number] | null;
+  readonly note: string;
+}
+
+export interface Validation {
+  readonly sources: readonly string[];
+  /** The bundled scenarios that these sources run. */
+  scenariosOf(sources: readonly string[]): readonly string[];
+  run(bundle: Bundle, sources: readonly string[], onProgress?: (share: number) => void): Promise<FigureResult[]>;
+}

@@ -1,0 +1,90 @@
+import fc from "fast-check";
+import { expect, it } from "vitest";
+import { simulate, T, uniformVideo } from "../../support/simulate.ts";
+
+/** Frames of one block on the ideal chip, whose cycle is a nanosecond. */
+function pipelined({ capture, setup = 0, header = 0, framesPerSet, frames }, policy = "serial", set = {}) {
+  const pipeline = {
+    ...(capture && { captureRate: `${1e9 / capture} Hz` }),
+    ...(framesPerSet && { framesPerSet }),
+    setupPerBlock: `${setup} cycles`,
+    headerVlcPerBlock: `${header} cycles`,
+  };
+  const all = { "workload.pipeline": pipeline, "workload.frames": frames, ...set };
+  return simulate(uniformVideo(1, 1, 2, policy), { set: all, keep: ["frame"] });
+}
+
+/** The Petri net, played one cycle at a time. Each set takes `setCycles`. */
+function petriNet({ capture, framesPerSet, frames }, setCycles) {
+  const sets = [{ start: 0, cameraFrames: Array.from({ length: framesPerSet }, (_, frame) => frame) }];
+  let transit = [];
+  for (let cycle = 1, next = framesPerSet; sets.length * framesPerSet < frames; cycle++) {
+    if (cycle % capture === 0) {
+      if (transit.length < framesPerSet) transit.push(next);
+      next++;
+    }
+    if (transit.length === framesPerSet && cycle >= sets.at(-1).start + setCycles) {
+      sets.push({ start: cycle, cameraFrames: transit });
+      transit = [];
+    }
+  }
+  return sets;
+}
+
+const timing = fc
+  .record({
+    capture: fc.constantFrom(400, 500, 1000, 1600, 2000, 4000),
+    setup: fc.constantFrom(0, 1, 400),
+    header: fc.constantFrom(0, 900, 2500),
+    framesPerSet: fc.integer({ min: 1, max: 4 }),
+    sets: fc.integer({ min: 1, max: 8 }),
+  })
+  .map((values) => ({ ...values, frames: values.sets * values.framesPerSet }));
+
+it("swaps, skips and delays frames as the Petri net does", () =>
+  fc.assert(
+    fc.asyncProperty(
+      timing,
+      fc.constantFrom("serial", "dynamic", "triple-buffer", "overlap"),
+      async (values, policy) => {
+        const { capture, setup, header, framesPerSet, frames } = values;
+        // A policy that overlaps frames may do so within a set.
+        fc.pre(policy !== "overlap" || framesPerSet === 1);
+        const frameCycles = setup + Math.max(T, header);
+        const sets = petriNet(values, framesPerSet * frameCycles);
+        const { records, pipeline, makespanCycles, breakdown } = await pipelined(values, policy);
+
+        const expected = sets.flatMap(({ start, cameraFrames }) =>
+          cameraFrames.map((cameraFrame, place) => ({
+            cameraFrame,
+            startCycle: start + place * frameCycles + setup,
+            latency: start + framesPerSet * frameCycles - (cameraFrame - framesPerSet) * capture,
+          })),
+        );
+        expect(records.frame).toMatchObject(expected.map(({ latency, ...frame }) => frame));
+        expect(pipeline).toEqual({
+          skippedFrames: expected.at(-1).cameraFrame + 1 - frames,
+          meanLatencyCycles: expected.reduce((sum, { latency }) => sum + latency, 0) / frames,
+          maxLatencyCycles: Math.max(...expected.map(({ latency }) => latency)),
+        });
+        expect(makespanCycles).toBe(frames * Math.max(capture, frameCycles));
+        expect(breakdown.compute + breakdown.idle + breakdown.barrier).toBe(2 * makespanCycles);
+      },
+    ),
+  ));
+
+it("lags 2 N_F frames when coding just keeps up", async () => {
+  const { pipeline } = await pipelined({ capture: T, framesPerSet: 3, frames: 9 });
+  expect(pipeline).toMatchObject({ skippedFrames: 0, maxLatencyCycles: 6 * T });
+});
+
+it("waits for an anchor's B frames to be captured, unless told a set's size", async () => {
+  const { records } = await pipelined({ capture: 10_000, frames: 6 }, "serial", { "workload.gop": "IBBP" });
+  expect(records.frame.map(({ startCycle }) => startCycle)).toEqual([0, 30_000, 31_600, 33_200, 50_000, 51_600]);
+});
+
+it("has no latency and skips nothing without a camera", async () => {
+  const { makespanCycles, pipeline, records } = await pipelined({ setup: 100, header: 2000, frames: 3 });
+  expect([makespanCycles, records.frame[2].cameraFrame]).toEqual([3 * 2100, null]);
+  expect(pipeline).toEqual({ skippedFrames: null, meanLatencyCycles: null, maxLatencyCycles: null });
+});
