@@ -1,0 +1,121 @@
+import { openFile } from "../input/files.ts";
+import { formatCount, formatTable } from "../observe/format.ts";
+import { packagePath } from "../package.ts";
+import { InputError, quoted, suggestion } from "../parameters/errors.ts";
+import type { Catalog } from "../runtime/catalog.ts";
+import type { Bundle, FigureResult, Validation } from "../runtime/comparison.ts";
+import { bundledPath } from "../scenario/bundled.ts";
+import { type Override, overridesFrom, parseOverride } from "../scenario/overrides.ts";
+import { Scenario } from "../scenario/scenario.ts";
+import { ScenarioSource } from "../scenario/source.ts";
+import { type Command, JSON_FLAG, print, printJson, REPEATABLE, warn } from "./command.ts";
+import { formatError } from "./error-text.ts";
+import { Progress } from "./progress.ts";
+
+export const validateCommand =
+  (loadValidation: () => Promise<Validation>): Command =>
+  (cli, catalog) =>
+    cli.command(
+      "validate",
+      "Set the published figures beside ours; exit with 1 if any fails",
+      (command) =>
+        command
+          .option("only", { ...REPEATABLE, describe: "Only the sources whose name contains this, as in --only Kim" })
+          .option("set", { ...REPEATABLE, describe: "Replace a value in each scenario that has it: path=value" })
+          .option("json", JSON_FLAG),
+      async ({ only = [], set = [], json }) => {
+        const validation = await loadValidation();
+        const sources = chooseSources(validation.sources, only);
+        const overrides = set.map((assignment) => parseOverride(assignment));
+        const bundle = await openBundle(validation.scenariosOf(sources), overrides, catalog);
+        const progress = new Progress("Validating");
+        const results = await validation.run(bundle, sources, progress.update).finally(() => progress.clear());
+        warn([...bundle.unused].map(({ origin }) => `${origin} had no effect: no run has that key.`));
+        if (json) printJson(results);
+        else print(resultsText(results));
+        if (results.some(({ status }) => status === "fail")) process.exitCode = 1;
+      },
+    );
+
+function chooseSources(sources: readonly string[], words: readonly string[]): readonly string[] {
+  const has = (source: string, word: string): boolean => source.toLowerCase().includes(word.toLowerCase());
+  const unknown = words.find((word) => !sources.some((source) => has(source, word)));
+  if (unknown !== undefined)
+    throw new InputError(`--only: no source has ${quoted(unknown)} in its name. ${suggestion(unknown, sources)}`);
+  return words.length === 0 ? sources : sources.filter((source) => words.some((word) => has(source, word)));
+}
+
+/** A user's override goes last, in each run that has its key. One that fits no scenario is bad input. */
+async function openBundle(
+  names: readonly string[],
+  overrides: readonly Override[],
+  catalog: Catalog,
+): Promise<Bundle & { readonly unused: ReadonlySet<Override> }> {
+  // By path, so that a file in the working folder cannot stand in for a bundled scenario.
+  const load = async (name: string, own: readonly Override[]) => {
+    const source = ScenarioSource.from(bundledPath(name));
+    const taken: Override[] = [];
+    const refusals = new Map<Override, InputError>();
+    for (const override of overrides) {
+      try {
+        await Scenario.load(source, [...own, ...taken, override], catalog);
+      } catch (error) {
+        if (!(error instanceof InputError)) throw error;
+        if (error.name !== "ConflictError") refusals.set(override, error);
+      }
+      if (!refusals.has(override)) taken.push(override);
+    }
+    return { refusals, scenario: () => Scenario.load(source, [...own, ...taken], catalog) };
+  };
+  // A policy's key exists only in the runs that choose that policy.
+  const policies = overrides.some(({ path }) => path.startsWith("policy.")) ? Object.keys(catalog.policies) : [];
+  const variations = [[], ...policies.map((policy) => overridesFrom({ policy }))];
+  const tried = overrides.length === 0 ? [] : names;
+  const trials = await Promise.all(tried.flatMap((name) => variations.map((own) => load(name, own))));
+  const unfit = overrides.find((override) => trials.every(({ refusals }) => refusals.has(override)));
+  if (unfit !== undefined) {
+    const errors = trials.map(({ refusals }) => refusals.get(unfit));
+    throw errors.find((error) => !error?.message.includes("unknown key")) ?? errors[0];
+  }
+  const unused = new Set(overrides);
+  const dataPath = (fileName: string): string => packagePath("scenarios", "data", fileName);
+  return {
+    unused,
+    async scenario(name, set) {
+      const { refusals, scenario } = await load(name, overridesFrom(set));
+      for (const override of overrides) if (!refusals.has(override)) unused.delete(override);
+      return scenario();
+    },
+    data: (fileName) => openFile(dataPath(fileName), fileName),
+    dataPath,
+  };
+}
+
+function resultsText(results: readonly FigureResult[]): string {
+  const bySource = [...new Set(results.map(({ source }) => source))].map((name) => {
+    const rows = results.filter(({ source }) => source === name).map(cellsOf);
+    const header = [name, "Published", "Ours", "Error", "Allowed", "Status", ""];
+    return formatTable([header, ...rows], (column) => column > 0 && column < 5);
+  });
+  const counts = ["pass", "calibrated", "erratum", "reported", "fail"].map(
+    (wanted) => `${results.filter(({ status }) => status === wanted).length} ${wanted}`,
+  );
+  return [...bySource, `${results.length} figures: ${counts.join(", ")}`].join("\n\n");
+}
+
+/** Five digits, so that an exact figure such as 12.625 shows whole. */
+const formatNumber = (value: number): string =>
+  Math.abs(value) >= 1000 ? formatCount(value) : String(Number(value.toPrecision(5)));
+
+function cellsOf({ figure, published, simulated, error, range, status, note }: FigureResult): string[] {
+  const [least, most] = (range ?? []).map(formatNumber);
+  return [
+    `  ${figure}`,
+    formatNumber(published),
+    simulated === null ? "none" : formatNumber(simulated),
+    formatError(error),
+    range === null ? "" : least === most ? least : `${least} to ${most}`,
+    status === "fail" ? "FAIL" : status,
+    note,
+  ];
+}
