@@ -13,6 +13,11 @@ import { GraphBuilder, someOf, type TaskGraph } from "./task-graph.ts";
 
 const NO_SIZE = Number.NaN;
 
+/** A list may name a node twice, and then makes its edges twice; a subgraph holds each node once. */
+type Nodes = readonly number[] | ReadonlySet<number>;
+
+const countOf = (nodes: Nodes): number => ("size" in nodes ? nodes.size : nodes.length);
+
 /** The graph or a subgraph. A subgraph that is opened again under its name keeps its nodes and defaults. */
 class Scope {
   readonly parent?: Scope;
@@ -92,8 +97,8 @@ class DotReader {
       for (const task of ends[0]) this.graph.costs[task] = size;
     }
     for (let index = 1; index < ends.length; index++) {
-      if (ends[index].size === 0) continue;
-      this.graph.reserveEdges(ends[index - 1].size * ends[index].size, line);
+      if (countOf(ends[index]) === 0) continue;
+      this.graph.reserveEdges(countOf(ends[index - 1]) * countOf(ends[index]), line);
       for (const from of ends[index - 1]) for (const to of ends[index]) this.addEdge(from, to, size, scope, line);
     }
   }
@@ -110,21 +115,21 @@ class DotReader {
   }
 
   /** The nodes at one end of an edge: a subgraph's, or those of a list, whose first name may be read already. */
-  private readEnd(scope: Scope, firstName?: string): ReadonlySet<number> {
+  private readEnd(scope: Scope, firstName?: string): Nodes {
     const { tokens, graph } = this;
     if (firstName === undefined && (tokens.kind === "{" || tokens.kind === "subgraph")) return this.readSubgraph(scope);
-    const tasks = new Set<number>();
+    const tasks: number[] = [];
     do {
-      const name = (tasks.size === 0 ? firstName : undefined) ?? tokens.id("a node");
+      const name = (tasks.length === 0 ? firstName : undefined) ?? tokens.id("a node");
       const task = graph.find(name) ?? graph.addTask(name, scope.defaultSize("node"), tokens.line);
       while (tokens.take(":")) tokens.id("a port");
       scope.include(task);
-      tasks.add(task);
+      tasks.push(task);
     } while (tokens.take(","));
     return tasks;
   }
 
-  private readSubgraph(parent: Scope): ReadonlySet<number> {
+  private readSubgraph(parent: Scope): Nodes {
     const { tokens } = this;
     const name = tokens.take("subgraph") && tokens.kind === "id" ? tokens.id("a name") : undefined;
     const scope = (name === undefined ? undefined : parent.subgraphs.get(name)) ?? new Scope(parent);

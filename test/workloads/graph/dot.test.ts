@@ -6,6 +6,7 @@ const read = (body) => readGraph(`digraph G {\nnode [size=1]\n${body}\n}`);
 test.each([
   ["a -> b -> c [size=5]", { "a>b": 5, "b>c": 5 }],
   ["{a b} -> {c; d}", { "a>c": 0, "a>d": 0, "b>c": 0, "b>d": 0 }],
+  ["a, a -> {b b} [size=3]", { "a>b": 6 }],
   ["a, b -> c", { "a>c": 0, "b>c": 0 }],
   ["a -> subgraph s { b -> c [size=2] } [size=3]", { "a>b": 3, "a>c": 3, "b>c": 2 }],
   ["subgraph s { a { b } } subgraph s { c } -> d", { "a>d": 0, "b>d": 0, "c>d": 0 }],
