@@ -16,6 +16,7 @@ export class Meshes {
   private readonly settings: MeshSettings;
   private readonly records: Subscriber;
   private readonly networks = new Map<NetworkName, MeshNetwork>();
+  private bare = false;
 
   constructor(simulation: Simulation, settings: MeshSettings, records: Subscriber) {
     this.simulation = simulation;
@@ -28,12 +29,18 @@ export class Meshes {
     return this.built(name);
   }
 
+  /** The `user` mesh, for a workload that drives it directly. */
+  bareNetwork(): Network {
+    this.bare = true;
+    return this.built("user");
+  }
+
   /** The same mesh as `network(name)`; undefined under the `flit` model. */
   booker(name: NetworkName): PacketBooker | undefined {
     return this.settings.model === "packet" ? this.built(name) : undefined;
   }
 
-  /** Emits the link records and any warning. Only packets that have arrived are counted. */
+  /** Emits the link records and any warning. Sent packets count once they have arrived. */
   finish(makespanCycles: number): MeshSummary {
     // Write-backs that nobody waits for may arrive after the makespan, but a link is never more than full.
     const perCycle = (flits: number): number => (makespanCycles > 0 ? flits / makespanCycles : 0);
@@ -43,7 +50,7 @@ export class Meshes {
         this.records.link({ network, ...link, utilization: Math.min(1, perCycle(link.flits)) });
       }
     }
-    const doubt = doubtAboutPacketModel([...this.networks.values()], makespanCycles);
+    const doubt = doubtAboutPacketModel([...this.networks.values()], makespanCycles, this.bare);
     if (doubt !== undefined) this.records.warning?.(doubt);
     const total = (key: keyof MeshNetwork["delivered"]): number =>
       [...this.networks.values()].reduce((sum, { delivered }) => sum + delivered[key], 0);

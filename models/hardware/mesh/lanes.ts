@@ -34,21 +34,25 @@ export class Lanes {
     const end = start + length;
     const first = at + Lane.firstPassage;
     const goneIfEndedBy = now - hopCycles * this.linksPerLane;
-    let next = first + PASSAGE_FIELDS * (fields[at + Lane.passages] | 0);
-    while (next > first && fields[next - PASSAGE_FIELDS + Passage.end] <= goneIfEndedBy) next -= PASSAGE_FIELDS;
-    let mayMeet = next === at + LANE_FIELDS || fields[at + Lane.calendarUntil] > head;
-    for (let other = first; other < next; other += PASSAGE_FIELDS) {
-      if (fields[other + Passage.end] > start && fields[other + Passage.start] < end) mayMeet = true;
+    let passages = fields[at + Lane.passages] | 0;
+    while (passages > 0 && fields[first + PASSAGE_FIELDS * (passages - 1) + Passage.end] <= goneIfEndedBy) passages--;
+    const unused = first + PASSAGE_FIELDS * passages;
+    let free = unused;
+    let mayMeet = fields[at + Lane.calendarUntil] > head;
+    for (let other = first; other < unused; other += PASSAGE_FIELDS) {
+      const otherEnd = fields[other + Passage.end];
+      if (otherEnd <= goneIfEndedBy) free = Math.min(free, other);
+      else if (otherEnd > start && fields[other + Passage.start] < end) mayMeet = true;
     }
-    if (mayMeet) {
+    if (mayMeet || free === at + LANE_FIELDS) {
       this.enterPassages(lane, now);
       return this.bookLinks(lane, from, to, now, head, length);
     }
-    fields[next + Passage.start] = start;
-    fields[next + Passage.end] = end;
-    fields[next + Passage.from] = from;
-    fields[next + Passage.to] = to;
-    fields[at + Lane.passages] = (next - first) / PASSAGE_FIELDS + 1;
+    fields[free + Passage.start] = start;
+    fields[free + Passage.end] = end;
+    fields[free + Passage.from] = from;
+    fields[free + Passage.to] = to;
+    fields[at + Lane.passages] = free === unused ? passages + 1 : passages;
     return start + hopCycles * to;
   }
 

@@ -6,9 +6,18 @@ import { PacketFabric } from "./packet-fabric.ts";
 const MAX_WAIT_SHARE = 0.2;
 /** Short packets wait little even on a crowded link, so there the limit is lower. */
 const CROWDED_LINK = { utilization: 0.4, maxWaitShare: 0.05 } as const;
+/** Bursts on links that are busy for less of the run than this cannot move the makespan by much more. */
+const MIN_UTILIZATION = 0.02;
 
-/** A warning if the packet model timed these networks under more load than it is good for. */
-export function doubtAboutPacketModel(networks: readonly MeshNetwork[], makespanCycles: number): string | undefined {
+/**
+ * A warning if the packet model timed these networks under more load than it is good for. On a `bare` mesh the result
+ * is the packets' latency, and otherwise the makespan.
+ */
+export function doubtAboutPacketModel(
+  networks: readonly MeshNetwork[],
+  makespanCycles: number,
+  bare: boolean,
+): string | undefined {
   let waitCycles = 0;
   let travelCycles = 0;
   let busiestLinkCycles = 0;
@@ -19,6 +28,7 @@ export function doubtAboutPacketModel(networks: readonly MeshNetwork[], makespan
     for (const { flits } of loads.used())
       busiestLinkCycles = Math.max(busiestLinkCycles, flits * fabric.linkCyclesPerFlit);
   }
+  if (!bare && busiestLinkCycles < MIN_UTILIZATION * makespanCycles) return undefined;
   const crowded = busiestLinkCycles > CROWDED_LINK.utilization * makespanCycles;
   if (waitCycles <= (crowded ? CROWDED_LINK.maxWaitShare : MAX_WAIT_SHARE) * travelCycles) return undefined;
   return (

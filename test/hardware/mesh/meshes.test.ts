@@ -195,3 +195,18 @@ describe("booking ahead", () => {
     expect(new Meshes(new Simulation(), { ...row, model: "flit" }, {}).booker("memory")).toBeUndefined();
   });
 });
+
+it.each([
+  ["network", 1000, 1],
+  ["network", 1_000_000, 0],
+  ["bareNetwork", 1_000_000, 1],
+])("a burst on the packet model's %s in a run of %i cycles gives %i warning", (method, makespanCycles, count) => {
+  const simulation = new Simulation();
+  const warnings = [];
+  const settings = { ...TILE_TIMING, model: "packet", cols: 8, rows: 1 };
+  const meshes = new Meshes(simulation, settings, { warning: (text) => warnings.push(text) });
+  for (let src = 0; src < 7; src++) meshes[method]("user").send(src, 7, 20, () => {}, 0);
+  simulation.run();
+  meshes.finish(makespanCycles);
+  expect(warnings).toHaveLength(count);
+});
