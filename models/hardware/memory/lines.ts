@@ -12,6 +12,8 @@ export const Flag = {
   inL1: 4,
   /** Of the slot, whatever it holds: it is in its tile's queue for the next flush. */
   queued: 8,
+  /** At a home: a copy was given out, so one may still exist. */
+  lent: 16,
 } as const;
 
 /** What all caches of the chip hold. It knows nothing of time. L1 may keep a line that L2 has replaced. */

@@ -117,9 +117,11 @@ export class SharedMemory {
     if (tile === home) return this.fillFromMemory(home, line, start);
     const slot = this.allocate(tile, line, Flag.copy, start);
     const served = this.visitHome(tile, home, 0, start);
-    const homeSlot = this.lines.l2.use(home, line);
-    const filled = this.filled[homeSlot !== ABSENT ? homeSlot : this.fillFromMemory(home, line, served)];
-    this.filled[slot] = timeline.send(this.replies, home, tile, lineBytes, timeline.both(served, filled));
+    let homeSlot = this.lines.l2.use(home, line);
+    if (homeSlot === ABSENT) homeSlot = this.fillFromMemory(home, line, served);
+    this.lines.flags[homeSlot] |= Flag.lent;
+    const ready = timeline.both(served, this.filled[homeSlot]);
+    this.filled[slot] = timeline.send(this.replies, home, tile, lineBytes, ready);
     return slot;
   }
 
@@ -154,7 +156,8 @@ export class SharedMemory {
     let end = slot === ABSENT ? served : timeline.both(served, this.filled[slot]);
     if (slot !== ABSENT && this.writeBack) lines.markDirty(home, slot);
     else end = timeline.both(end, this.controllers.write(home, line, bytes, served));
-    end = timeline.both(end, this.invalidate(home, line, tile, served));
+    const mayHaveCopies = !this.coherent || (slot !== ABSENT && lines.flags[slot] & Flag.lent);
+    if (mayHaveCopies) end = timeline.both(end, this.invalidate(home, line, tile, served));
     this.addStore(tile, remote ? timeline.send(this.replies, home, tile, 0, end) : end);
   }
 
@@ -176,7 +179,7 @@ export class SharedMemory {
     } else if (evicted !== ABSENT) {
       if (was & Flag.dirty) this.controllers.evict(tile, evicted, start);
       // A coherent home lists a line's copies beside its tag, so they cannot outlive it.
-      if (this.coherent) this.invalidate(tile, evicted, NO_WRITER, start);
+      if (this.coherent && was & Flag.lent) this.invalidate(tile, evicted, NO_WRITER, start);
     }
     return slot;
   }
