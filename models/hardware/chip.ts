@@ -73,7 +73,7 @@ export class AssembledChip implements Chip {
   network(): Network {
     const { meshes } = this.substrate;
     if (meshes === undefined) throw new SimulationError("this chip has no mesh");
-    return meshes.network("user");
+    return meshes.bareNetwork();
   }
 
   transfers(): TransferPort {
@@ -117,6 +117,10 @@ export class AssembledChip implements Chip {
     if (transfer.requests === 0) warn(["transfer"], `nothing used the transfer controller${hint("dma")}`);
     else if (!this.dmaPath?.wasUsed) warn(DMA_KEYS, "it applies only to the data of tasks");
     if (l1.accesses === 0) warn(["l1", "l2", "memory"], `nothing went through the caches${hint("cache")}`);
+    const used = { cache: l1.accesses > 0, dma: transfer.requests > 0, none: true };
+    if (!used[settings.dataPath]) warn(["dataPath"], "this workload moved no data along it");
+    if (this.messages === undefined && layout.tileOfCore.length > 1)
+      warn(["mesh.messageSetup"], "no core sent a message");
     if (!this.atomics.wasUsed && layout.tileOfCore.length > 1)
       warn(["sync"], "the run had no barrier, lock or ready queue");
   }

@@ -52,6 +52,15 @@ it.each(["tile64", "tilepro64"])("shrinking L2 on %s raises the misses and the m
   }
 });
 
+it("books contended misses ahead on the packet mesh within 2% of the flit mesh, which runs them in time order", async () => {
+  const workload = video("qcif", { cost: { kind: "constant", value: "2000 cycles" } });
+  const run = (model) =>
+    simulate({ chip: { preset: "tilepro64", cores: 9, mesh: { model } }, workload, policy: "mbg" });
+  const [packet, flit] = [await run("packet"), await run("flit")];
+  expect(flit.breakdown.memory).toBeGreaterThan(flit.breakdown.compute);
+  expect(Math.abs(packet.makespanCycles / flit.makespanCycles - 1)).toBeLessThan(0.02);
+});
+
 it("keeps the cost of messages, barriers and the ready queue with dataPath none", async () => {
   const run = (policy) =>
     simulate({ chip: { preset: "tilepro64", cores: 4, dataPath: "none" }, workload: video("qcif"), policy });
