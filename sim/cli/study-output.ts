@@ -12,8 +12,10 @@ export async function showStudy(out: string, { runs, failed }: StudyStatus): Pro
   const { text, warnings, errors } = scanStudy(out, studyText);
   warn(warnings);
   print(text);
-  const files = [STUDY_FILES.results, STUDY_FILES.summary].map((file) => join(out, file)).filter(existsSync);
-  print(`\nResults are in ${files.join(" and ")}`);
+  const files = [STUDY_FILES.results, STUDY_FILES.summary, STUDY_FILES.comparisons]
+    .map((file) => join(out, file))
+    .filter(existsSync);
+  print(`\nResults are in ${files.join(", ")}`);
   if (failed === 0) return;
   note([`meshwave: ${formatCount(failed)} of ${counted(runs, "run")} failed.`, ...errors].join("\n  "));
   process.exitCode = 1;

@@ -1,6 +1,6 @@
 import { existsSync, readFileSync, statSync } from "node:fs";
 import { resolve } from "node:path";
-import { counted } from "../observe/format.ts";
+import { counted, formatCount } from "../observe/format.ts";
 import { InputError, quoted } from "../parameters/errors.ts";
 import { LIMITS } from "../parameters/limits.ts";
 import { parseOverride } from "../scenario/overrides.ts";
@@ -122,8 +122,10 @@ async function attended<T>(
     shown?.bar.clear();
     note(text);
   };
+  const onResume = (done: number, total: number): void =>
+    onNote(`Resuming: ${formatCount(done)} of ${counted(total, "simulation")} already done.`);
   try {
-    return await work({ signal: interruption.signal, onProgress, onNote }).finally(() => shown?.bar.clear());
+    return await work({ signal: interruption.signal, onProgress, onResume, onNote }).finally(() => shown?.bar.clear());
   } catch (error) {
     if (!interruption.signal.aborted) reportFullDisk(error, out);
     else if (isOnSlurm) note("Stopped waiting. A submitted job goes on, and the same command waits for it again.");

@@ -31,9 +31,13 @@ export async function checkGrid(
   let commonConflict: string | undefined;
   let point = 0;
   for await (const check of checksInOrder(pool, points)) {
-    if (check.mistake !== undefined) throw new InputError(check.mistake);
+    if (check.mistake !== undefined) {
+      // A key that no point has had so far may be a misspelling, and so the cause.
+      const suspects = [...check.unknown].filter(([path]) => (unknown.get(path)?.count ?? 0) === point);
+      throw new InputError([...suspects.map(([, message]) => message), check.mistake].join("\n"));
+    }
     if (point === 0 || check.conflict !== commonConflict) commonConflict = point === 0 ? check.conflict : undefined;
-    for (const file of check.files ?? []) inputs.add(file);
+    for (const file of check.files) inputs.add(file);
     if (check.clockHz !== undefined && clocks.size < 2) clocks.add(check.clockHz);
     for (const [path, message] of check.unknown)
       unknown.set(path, { count: 1 + (unknown.get(path)?.count ?? 0), message });
@@ -63,6 +67,9 @@ async function* checksInOrder(pool: WorkerPool, points: number): AsyncGenerator<
     const batches: Promise<PointCheck[]>[] = [];
     for (; next < points && batches.length < 2 * pool.size; next += POINTS_PER_BATCH)
       batches.push(pool.call("check", [next, Math.min(points, next + POINTS_PER_BATCH)]));
-    yield* (await Promise.all(batches)).flat();
+    const checks = await Promise.all(batches).catch((error: unknown) => {
+      throw new InputError(`a worker died while it loaded the sweep's points: ${String(error)}`);
+    });
+    yield* checks.flat();
   }
 }

@@ -1,19 +1,18 @@
-import { formatCount } from "../observe/format.ts";
 import { shardOf } from "./jobs.ts";
-import { oneLine } from "./labels.ts";
+import { plainText } from "./labels.ts";
 import type { Launcher } from "./sweep.ts";
 
 const TICK_MS = 500;
 
 /** Runs the missing jobs on this machine, and writes each to the journal as it ends. */
-export const execute: Launcher = async ({ journal, inputs, pool }, { shard, onProgress, onNote }) => {
+export const execute: Launcher = async ({ journal, inputs, pool }, { shard, onProgress, onResume }) => {
   const { jobs } = journal;
   const own = Uint32Array.from({ length: jobs.count }, (_, job) => job).filter(
     (job) => !shard || shardOf(job, shard.count) === shard.index,
   );
   const due = own.filter((job) => journal.needsRun(job));
   let done = own.length - due.length;
-  if (done > 0) onNote?.(`Resuming: ${formatCount(done)} of ${formatCount(own.length)} simulations are already done.`);
+  if (done > 0) onResume?.(done, own.length);
 
   const report = (): void => onProgress?.("running", done, own.length);
   const queue = due.values();
@@ -21,10 +20,9 @@ export const execute: Launcher = async ({ journal, inputs, pool }, { shard, onPr
     for (const job of queue) {
       const { outcome, files } = await pool.call("run", jobs.taskOf(job)).catch((error: unknown) => {
         if (pool.isClosed) throw error;
-        return { outcome: { error: oneLine(`the worker died: ${error}`), retry: true }, files: [] };
+        return { outcome: { error: plainText(`the worker died: ${error}`), retry: true }, files: [] };
       });
-      // A run that failed may have done so on a changed file, before it could name it.
-      inputs.verify(outcome.error ? undefined : files);
+      inputs.verify(files);
       journal.append(job, outcome);
       done++;
       report();

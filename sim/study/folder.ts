@@ -19,12 +19,21 @@ import { differenceBetween, formatRecord, readRecord, type StudyRecord } from ".
 export const STUDY_FILES = {
   results: "results.csv",
   summary: "summary.csv",
+  comparisons: "comparisons.csv",
   partial: "partial.csv",
   report: "report.html",
   journal: "journal",
   // Last, so that a move that is cut short leaves the folder marked as another study's.
   record: "study.json",
 } as const;
+
+/** What is made from a finished journal, in the order of writing. */
+export const FINAL_FILES: readonly string[] = [
+  STUDY_FILES.results,
+  STUDY_FILES.summary,
+  STUDY_FILES.comparisons,
+  STUDY_FILES.report,
+];
 
 const MAX_COPIED_BYTES = 16e6;
 
@@ -95,7 +104,7 @@ export function claimFolder(directory: string, record: StudyRecord, replace: boo
   }
   const old = readRecord(path);
   const hasMoreSeeds = old.seeds.length < record.seeds.length;
-  if (hasMoreSeeds) setAside(directory, [STUDY_FILES.results, STUDY_FILES.summary, STUDY_FILES.report], note);
+  if (hasMoreSeeds) setAside(directory, FINAL_FILES, note);
   // A study that has moved with its inputs must find them in their new place.
   const hasMoved =
     record.scenario.directory !== old.scenario.directory || record.workingDirectory !== old.workingDirectory;

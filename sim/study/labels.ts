@@ -37,7 +37,7 @@ function label({ path, origin, values }: Variable, clockHz: number | undefined):
 
 function cellOf(value: unknown): AxisCell {
   if (value === null || typeof value === "number") return value;
-  return typeof value === "boolean" ? Number(value) : oneLine(inline(value));
+  return typeof value === "boolean" ? Number(value) : plainText(inline(value));
 }
 
 function inline(value: unknown): string {
@@ -47,9 +47,12 @@ function inline(value: unknown): string {
   return `{${entries.join(", ")}}`;
 }
 
-/** gnuplot cannot read a cell that spans lines. */
-export function oneLine(text: string): string {
-  return text.replace(/[\s\p{Cc}]+/gu, " ").trim();
+/** Text for a cell. gnuplot loses count of the columns at a line end or a double quote inside one. */
+export function plainText(text: string): string {
+  return text
+    .replace(/[\s\p{Cc}]+/gu, " ")
+    .replaceAll('"', "'")
+    .trim();
 }
 
 /** The cells of a point, one for each variable. */

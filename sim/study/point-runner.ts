@@ -1,13 +1,15 @@
+import type { InputFile } from "../parameters/input-file.ts";
 import { isMapping } from "../parameters/read.ts";
 import type { Catalog } from "../runtime/catalog.ts";
 import { measure } from "../runtime/measure.ts";
-import type { Override } from "../scenario/overrides.ts";
+import { Draft, isModulePath, PLUGGABLE, SELECTORS } from "../scenario/draft.ts";
+import { type Override, valueAt } from "../scenario/overrides.ts";
 import { runScenario, summarize } from "../scenario/run.ts";
 import { Scenario } from "../scenario/scenario.ts";
 import { ScenarioSource, type ScenarioText } from "../scenario/source.ts";
 import { digestOf } from "./digest.ts";
 import { type Grid, overridesAt } from "./grid.ts";
-import { oneLine } from "./labels.ts";
+import { plainText } from "./labels.ts";
 
 /** All that a worker knows of its sweep. */
 export interface SweepSetup extends Grid {
@@ -22,7 +24,7 @@ export interface PointCheck {
   conflict?: string;
   /** For each overridden path that the point's models do not have, the message that a single run would give. */
   readonly unknown: Map<string, string>;
-  files?: string[];
+  readonly files: Set<string>;
   clockHz?: number;
   /** Equal for points with the same baseline. */
   baselineKey?: string;
@@ -51,16 +53,26 @@ const REPEATABLE_ERRORS = ["InputError", "ConflictError", "SimulationError"];
 
 const SMALLEST_SCENARIO = { chip: "ideal", workload: { kind: "video", size: { rows: 1, cols: 1 } }, policy: "serial" };
 
+/** Knows which data files a point opened even if the point then failed to load: they decide its error. */
+class WatchedSource extends ScenarioSource {
+  opened = new Set<string>();
+
+  override open(absolutePath: string, name: string): InputFile {
+    this.opened.add(absolutePath);
+    return super.open(absolutePath, name);
+  }
+}
+
 /** Checks and simulates the points of one sweep, inside a worker. */
 export class PointRunner {
   private readonly setup: SweepSetup;
   private readonly catalog: Catalog;
-  private readonly source: ScenarioSource;
+  private readonly source: WatchedSource;
 
   constructor(setup: SweepSetup, catalog: Catalog) {
     this.setup = setup;
     this.catalog = catalog;
-    this.source = new ScenarioSource(setup.scenario);
+    this.source = new WatchedSource(setup.scenario);
   }
 
   /** The dotted names of a summary's numbers. Every summary has the same keys, so any run shows them. */
@@ -70,10 +82,9 @@ export class PointRunner {
   }
 
   async check(point: number): Promise<PointCheck> {
-    const check: PointCheck = { unknown: new Map() };
+    const check: PointCheck = { unknown: new Map(), files: new Set() };
     try {
-      const scenario = await this.load(overridesAt(this.setup, point), check.unknown);
-      check.files = [...scenario.files.values()];
+      const scenario = await this.load(overridesAt(this.setup, point), check.unknown, check.files);
       check.clockHz = scenario.chip.clockHz;
       const serial = this.setup.baseline ? scenario.baseline() : undefined;
       check.baselineKey = serial && digestOf([serial.draft.document, [...serial.files]]);
@@ -81,19 +92,18 @@ export class PointRunner {
     } catch (error) {
       const { name, message } = asError(error);
       if (name === "InputError") check.mistake = message;
-      else if (check.files) check.baselineKey = `failing ${point}`;
+      else if (check.clockHz !== undefined) check.baselineKey = `failing ${point}`;
       else if (name === "ConflictError") check.conflict = message;
     }
     return check;
   }
 
-  async run({ point, seed, serial }: RunTask): Promise<{ outcome: Outcome; files: string[] }> {
+  async run({ point, seed, serial }: RunTask): Promise<{ outcome: Outcome; files: Set<string> }> {
     const overrides = [...overridesAt(this.setup, point), { path: "seed", value: seed, origin: "--seeds" }];
     const unknown = new Map<string, string>();
-    let files: string[] = [];
+    const files = new Set<string>();
     try {
-      const loaded = await this.load(overrides, unknown);
-      files = [...loaded.files.values()];
+      const loaded = await this.load(overrides, unknown, files);
       const scenario = (serial && loaded.baseline()) || loaded;
       const summary = summarize(scenario, measure(scenario), null);
       const ignored = [...unknown.keys()].map((path) => `${path}: is ignored where the chosen model has no such key.`);
@@ -107,8 +117,19 @@ export class PointRunner {
     }
   }
 
-  /** Leaves out, and notes in `unknown`, the overrides that only other points have a key for. */
-  private async load(overrides: readonly Override[], unknown: Map<string, string>): Promise<Scenario> {
+  /** Leaves out, and notes in `unknown`, the overrides that only other points have a key for. Fills `files`. */
+  private async load(
+    overrides: readonly Override[],
+    unknown: Map<string, string>,
+    files: Set<string>,
+  ): Promise<Scenario> {
+    this.source.opened = files;
+    const draft = new Draft(this.source, overrides);
+    for (const part of PLUGGABLE) {
+      const path = [part, SELECTORS[part]];
+      const name = valueAt(draft.document, path);
+      if (isModulePath(name)) files.add(draft.locateFile(path, name));
+    }
     try {
       return await Scenario.load(this.source, overrides, this.catalog);
     } catch (error) {
@@ -122,6 +143,7 @@ export class PointRunner {
       return this.load(
         overrides.filter((override) => override !== stray),
         unknown,
+        files,
       );
     }
   }
@@ -132,7 +154,7 @@ export class PointRunner {
     const line = fileName !== undefined && /^:\d+/.exec(message.slice(fileName.length))?.[0];
     const places = [...overrides.map(({ origin }) => origin), line ? fileName + line : "scenario"];
     const place = places.find((candidate) => message.startsWith(`${candidate}: `));
-    return oneLine(place === undefined ? message : message.slice(place.length + 2));
+    return plainText(place === undefined ? message : message.slice(place.length + 2));
   }
 }
 

@@ -1,8 +1,9 @@
 import { existsSync, renameSync, rmSync } from "node:fs";
 import { join } from "node:path";
 import { type Cell, CsvWriter } from "../observe/csv.ts";
+import { Comparer } from "./comparisons.ts";
 import { digestOfFile } from "./digest.ts";
-import { type Note, STUDY_FILES, setAside, writeWhole } from "./folder.ts";
+import { FINAL_FILES, type Note, STUDY_FILES, setAside, writeWhole } from "./folder.ts";
 import type { Journal } from "./journal.ts";
 import { columnsOf } from "./labels.ts";
 import { pointsOf } from "./points.ts";
@@ -42,7 +43,8 @@ export function writeResults(
     };
     writeWhole(join(directory, name), write, (scratch, path) => {
       const differs = existsSync(path) && digestOfFile(path) !== digestOfFile(scratch);
-      if (differs && name !== STUDY_FILES.partial) setAside(directory, [name, STUDY_FILES.report], note);
+      if (differs && name !== STUDY_FILES.partial)
+        setAside(directory, FINAL_FILES.slice(FINAL_FILES.indexOf(name)), note);
       renameSync(scratch, path);
     });
   };
@@ -62,6 +64,16 @@ export function writeResults(
       yield [...cells, runs.length - errors.length, errors.length, ...figures, errors[0]];
     }
   }
+  const comparer = new Comparer(record.axes);
+  const compared = record.axes[comparer.axis]?.variables ?? [];
+  function* comparisonRows(): Generator<Cell[]> {
+    for (const point of pointsOf(record, journal)) {
+      for (const { rivalPlace, metric, seeds, rivalMean, difference, ci95, isSignificant } of comparer.add(point)) {
+        const rival = compared.map(({ cells }) => cells[rivalPlace]);
+        yield [...point.cells, ...rival, metric, seeds, rivalMean, difference, ci95, isSignificant];
+      }
+    }
+  }
 
   const resultColumns = ["seed", ...record.metrics, "warnings", "error"];
   writeTable(missing > 0 ? STUDY_FILES.partial : STUDY_FILES.results, resultColumns, resultRows());
@@ -69,6 +81,11 @@ export function writeResults(
   if (record.summarize) {
     const figures = averaged.flatMap((name) => [`${name}.mean`, `${name}.ci95`]);
     writeTable(STUDY_FILES.summary, ["seeds", "failed", ...figures, "error"], summaryRows());
+  }
+  if (record.seeds.length > 1 && compared.length > 0) {
+    const rival = compared.map(({ column }) => `against.${column}`);
+    const figures = ["metric", "seeds", "against.mean", "difference.mean", "difference.ci95", "significant"];
+    writeTable(STUDY_FILES.comparisons, [...rival, ...figures], comparisonRows());
   }
   rmSync(join(directory, STUDY_FILES.partial), { force: true });
   return status;

@@ -46,8 +46,9 @@ export function onSlurm({ tasks, sbatchArguments, detach }: SlurmOptions): Launc
     const { out, onNote } = options;
     const folder = resolve(out, STUDY_FILES.journal, "slurm");
     const lastJob = join(folder, "jobs.txt");
+    if (dueShards(journal, 1).length === 0) return 0;
     let jobId = existsSync(lastJob) ? readFileSync(lastJob, "utf8").trim().split("\n").at(-1) : undefined;
-    if (jobId && journal.missing > 0 && (await isQueued(jobId))) {
+    if (jobId && (await isQueued(jobId))) {
       onNote?.(`Job ${jobId} of this study is still in the queue, so nothing is submitted.`);
     } else {
       journal.refresh();

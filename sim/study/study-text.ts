@@ -1,7 +1,8 @@
 import { counted, formatCount, formatNumber, formatTable } from "../observe/format.ts";
+import { drivesBareMesh } from "./comparisons.ts";
 import { type Axis, lengthOf } from "./grid.ts";
 import { type AxisCell, columnsOf, type LabelledVariable } from "./labels.ts";
-import { drivesBareMesh, NoiseCheck } from "./noise.ts";
+import { NoiseCheck } from "./noise.ts";
 import type { StudyPoint } from "./points.ts";
 import type { StudyRecord } from "./record.ts";
 
@@ -21,19 +22,26 @@ const TIME = { metric: "seconds", title: "Time (ms)", scale: 1e3 };
 const LATENCY = { metric: "mesh.meanLatencyCycles", title: "Latency (cycles)" };
 const ACCEPTED = { metric: "mesh.acceptedRate", title: "Accepted (flits per node and cycle)" };
 
-/** Counts equal messages, and holds no more than it will show. */
+/** Counts messages that differ at most in their numbers, and holds no more than it will show. */
 class Remarks {
-  private readonly counts = new Map<string, number>();
+  private readonly kinds = new Map<string, { first: string; count: number; varies: boolean }>();
   private others = 0;
 
   add(text: string): void {
-    if (this.counts.has(text) || this.counts.size < MAX_REMARKS)
-      this.counts.set(text, 1 + (this.counts.get(text) ?? 0));
-    else this.others++;
+    const key = text.replace(/\d+([.,]\d+)*/g, "0");
+    if (!this.kinds.has(key) && this.kinds.size < MAX_REMARKS)
+      this.kinds.set(key, { first: text, count: 0, varies: false });
+    const kind = this.kinds.get(key);
+    if (kind) {
+      kind.count++;
+      kind.varies ||= text !== kind.first;
+    } else this.others++;
   }
 
   lines(): string[] {
-    const lines = [...this.counts].map(([text, count]) => `${counted(count, "run")}: ${text}`);
+    const lines = [...this.kinds.values()].map(
+      ({ first, count, varies }) => `${counted(count, "run")}${varies ? ", such as" : ""}: ${first}`,
+    );
     return this.others > 0 ? [...lines, `and ${formatCount(this.others)} more, which results.csv lists`] : lines;
   }
 }

@@ -30,6 +30,8 @@ export interface SweepOptions extends AxisRequest {
   readonly replace?: boolean;
   readonly signal?: AbortSignal;
   readonly onProgress?: SweepProgress;
+  /** Hears how many of its simulations the folder already has, if any. */
+  readonly onResume?: (done: number, total: number) => void;
   readonly onNote?: Note;
 }
 
@@ -116,10 +118,10 @@ async function recordOf(
     return { record: earlier, inputs };
   }
   const { name, scenario, set, axes, seeds, summarize, baseline } = request;
-  const [{ inputs, baselineOf, clockHz }, metrics] = await Promise.all([
-    checkGrid(request, pool, (done, total) => onProgress?.("checking", done, total)),
-    pool.call("metrics"),
-  ]);
+  const metrics = await pool.call("metrics");
+  const { inputs, baselineOf, clockHz } = await checkGrid(request, pool, (done, total) =>
+    onProgress?.("checking", done, total),
+  );
   const record: StudyRecord = {
     studyFormatVersion: STUDY_FORMAT_VERSION,
     name,

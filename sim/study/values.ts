@@ -11,6 +11,7 @@ type Fail = (reason: string) => never;
 /** Lets 0.1..0.3 in steps of 0.1 reach its end. */
 const SLACK = 1e-9;
 const LOG_DIGITS = 6;
+const SUM_DIGITS = 13;
 
 /** The values of one path, from a list, a range, or a list with ranges in it. */
 export function expandValues(written: unknown, fail: Fail): unknown[] {
@@ -84,7 +85,7 @@ function byStep(from: number, to: number, step: number, fail: Fail): number[] {
   if (step === 0 || (step < 0 && from < to)) fail(`a step of ${step} never gets from ${from} to ${to}.`);
   const signed = Math.sign(to - from) * Math.abs(step);
   const count = Math.floor(Math.abs((to - from) / step) + SLACK) + 1;
-  return sequence(count, (index) => from + index * signed, fail);
+  return sequence(count, (index) => sum(from, index * signed), fail);
 }
 
 function byFactor(from: number, to: number, factor: number, fail: Fail): number[] {
@@ -97,11 +98,18 @@ function byCount(from: number, to: number, count: number, isLog: boolean, fail: 
   if (!Number.isInteger(count) || count < 2) fail(`the range's count must be a whole number from 2, not ${count}.`);
   const valueAt = (index: number): number => {
     const share = index / (count - 1);
-    if (!isLog) return from + share * (to - from);
+    if (!isLog) return sum(from, share * (to - from));
     const exact = tidy(from * (to / from) ** share);
     return Number.isInteger(exact) || share === 0 || share === 1 ? exact : Number(exact.toPrecision(LOG_DIGITS));
   };
   return sequence(count, valueAt, fail);
+}
+
+/** Rounded on the scale of its terms, so that 0.3 - 3 × 0.1 is 0. */
+function sum(a: number, b: number): number {
+  if (Number.isInteger(a) && Number.isInteger(b)) return a + b;
+  const decimals = SUM_DIGITS - Math.ceil(Math.log10(Math.max(Math.abs(a), Math.abs(b))));
+  return Number((a + b).toFixed(Math.min(100, Math.max(0, decimals)))) + 0; // Adding zero turns -0 into 0.
 }
 
 function sequence(count: number, valueAt: (index: number) => number, fail: Fail): number[] {
