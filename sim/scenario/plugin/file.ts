@@ -1,0 +1,83 @@
+import { pathToFileURL } from "node:url";
+import { SimulationError } from "../../kernel/errors.ts";
+import type { RandomStream } from "../../kernel/random.ts";
+import { quoted } from "../../parameters/errors.ts";
+import { isMapping } from "../../parameters/read.ts";
+
+/** These already name their place and cause. By name, because a plug-in may bring its own copy of the classes. */
+const EXPLAINED = ["InputError", "ConflictError", "SimulationError"];
+
+export interface Seeded {
+  /** A stream from its start, which depends on the scenario's seed and the name alone. */
+  random(name?: string): RandomStream;
+}
+
+/** A user's module, and how its faults are reported: as bad input until a run starts, then as a failed run. */
+export class PluginFile {
+  readonly part: "policy" | "workload";
+  /** As the scenario wrote it. */
+  readonly name: string;
+  /** Without symbolic links, as it appears in a stack trace. */
+  readonly path: string;
+  private readonly fail: (reason: string) => never;
+
+  constructor(part: "policy" | "workload", name: string, path: string, fail: (reason: string) => never) {
+    this.part = part;
+    this.name = name;
+    this.path = path;
+    this.fail = fail;
+  }
+
+  /** `what` completes "FILE ...". */
+  readonly refuse = (what: string): never => this.fail(`${this.name} ${what}`);
+
+  readonly abort = (what: string): never => {
+    throw new SimulationError(`${this.part} ${this.name} ${what}`);
+  };
+
+  /** The innermost line of this file in an error's stack trace. */
+  lineIn(error: unknown): number | undefined {
+    const stack = isMapping(error) && typeof error.stack === "string" ? error.stack : "";
+    for (const entry of stack.split("\n")) {
+      for (const spelling of [pathToFileURL(this.path).href, this.path]) {
+        const line = /^:(\d+)/.exec(entry.split(spelling)[1] ?? "");
+        if (line) return Number(line[1]);
+      }
+    }
+    return undefined;
+  }
+
+  /** The end of a message: " (at ./mine.mjs:12)". */
+  at(line: number | undefined): string {
+    return line === undefined ? "" : ` (at ${this.name}:${line})`;
+  }
+
+  /** `call` with its faults reported as this plug-in's. */
+  guard<Input extends unknown[], Result>(
+    method: string,
+    call: (...input: Input) => Result,
+    report = this.abort,
+  ): (...input: Input) => Result {
+    return (...input) => {
+      let result: Result;
+      try {
+        result = call(...input);
+      } catch (error) {
+        return this.explain(error, method, report);
+      }
+      if (!(result instanceof Promise)) return result;
+      result.catch(() => {});
+      return report(`has an async ${method}, but a simulation cannot wait. Await at the top of the module instead.`);
+    };
+  }
+
+  private explain(error: unknown, method: string, report: (what: string) => never): never {
+    const at = this.at(this.lineIn(error));
+    if (!(error instanceof Error)) return report(`threw in ${method}: ${quoted(error)}`);
+    if (!EXPLAINED.includes(error.name)) return report(`threw in ${method}: ${String(error)}${at}`);
+    // A decision that the runtime rejected gains the line that made it.
+    if (error.message.startsWith(`${this.part} ${this.name} `) && !error.message.includes(` (at ${this.name}:`))
+      error.message += at;
+    throw error;
+  }
+}

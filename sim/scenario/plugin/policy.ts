@@ -1,0 +1,33 @@
+import type { Fields, Settings } from "../../parameters/declaration.ts";
+import { quoted } from "../../parameters/errors.ts";
+import type { Policy, PolicyContext, PolicyModel } from "../../runtime/policy.ts";
+import type { PluginFile, Seeded } from "./file.ts";
+
+/** The default export of a policy plug-in. */
+export interface PolicyPlugin<F extends Fields = Fields> extends Omit<PolicyModel<F>, "create"> {
+  create(settings: Settings<F>, context: PolicyContext & Seeded): Policy;
+}
+
+/** The plug-in with its faults reported as its own. The runtime checks its decisions like those of any policy. */
+export function guardedPolicy(model: PolicyPlugin, file: PluginFile, seeded: Seeded): PolicyModel {
+  const create = file.guard("create", model.create, file.refuse);
+  return {
+    ...model,
+    create(settings, context) {
+      const policy = create(settings, { ...context, ...seeded });
+      if (typeof policy?.cut !== "function") file.refuse("must return from create an object with a cut method.");
+      const { cut, assign, framesInFlight = 1, prefetch = false } = policy;
+      if (assign !== undefined && typeof assign !== "function")
+        file.refuse(`has assign: ${quoted(assign)}, which is not a method.`);
+      if (!Number.isInteger(framesInFlight) || framesInFlight < 1)
+        file.refuse(`has framesInFlight: ${quoted(framesInFlight)}; it must be a whole number of at least 1.`);
+      if (typeof prefetch !== "boolean") file.refuse(`has prefetch: ${quoted(prefetch)}; it must be true or false.`);
+      return {
+        cut: file.guard("cut", cut.bind(policy)),
+        assign: assign && file.guard("assign", assign.bind(policy)),
+        framesInFlight,
+        prefetch,
+      };
+    },
+  };
+}
