@@ -1,6 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { mkdirSync, readFileSync, symlinkSync } from "node:fs";
 import { join } from "node:path";
+import { parse } from "csv-parse/sync";
 import { describe, expect, test } from "vitest";
 import { loadScenario } from "../../sim/index.ts";
 import { checkInvariants } from "../../sim/observe/invariants.ts";
@@ -21,6 +22,17 @@ describe("the manual's files, as printed", () => {
     const { status, stdout } = meshwave(["run", "mine.yaml", "--json"], { cwd: scratchFolder(files) });
     expect(status).toBe(0);
     expect(JSON.parse(stdout)).toMatchObject({ makespanCycles: 13_000, baselineCycles: 25_000, warnings: [] });
+  });
+
+  test("both plug-ins run in a sweep's workers", () => {
+    const cwd = scratchFolder(files);
+    const axes = ["--vary", "workload.width=4,12", "--vary", "policy.spareCores=0,2"];
+    const policy = ["--set", "policy={module: ./longest-first.mjs}"];
+    const { status } = meshwave(["sweep", "fork-join.yaml", ...policy, ...axes, "--jobs", "2", "--out", "out"], { cwd });
+    expect(status).toBe(0);
+    const rows = parse(readFileSync(join(cwd, "out/results.csv")), { columns: true, cast: true });
+    const steps = (width, cores) => 2 + width / cores;
+    expect(rows.map((row) => row.makespanCycles / 2000)).toEqual([steps(4, 4), steps(4, 2), steps(12, 4), steps(12, 2)]);
   });
 
   test("its parameter is checked", async () => {

@@ -1,0 +1,3 @@
+import { fit } from "../fit.ts";
+
+export const commands = [fit];

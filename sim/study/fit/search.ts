@@ -1,0 +1,182 @@
+import type { FreeParameter } from "./free.ts";
+import { LocalModel, minus, type Position, rootMeanSquare, type Trial } from "./local-model.ts";
+
+/** Undefined where the scenario cannot run. It snaps the position to values that can be written. */
+export type Evaluate = (position: Position) => Promise<Trial | undefined>;
+
+/** A fit closer than this is exact. */
+const EXACT = 1e-7;
+const MOST_ROUNDS = 40;
+/** After each round that gains little, the probes' effect is the present error times the next of these. */
+const PROBE_FACTORS = [1, 8];
+/** Likewise the reach of scattered trials. */
+const SCATTER_RADII = [2, 0.5, 1, 4, 0.25, 2, 1, 8];
+const SCATTER_PER_PARAMETER = 6;
+/** The simulator's steps matter if they are at least this share of the error. */
+const ROUGH = 0.15;
+/** Of each parameter's value. */
+const PRECISION = 0.0005;
+const LITTLE_GAIN = 0.02;
+const LARGEST_EFFECT = 0.3;
+const PRIMES = [2, 3, 5, 7, 11, 13, 17, 19];
+export const MOST_FREE_PARAMETERS = PRIMES.length;
+
+/** Halton's sequence, which fills a box evenly without random numbers. */
+function halton(index: number, base: number): number {
+  return index === 0 ? 0 : ((index % base) + halton(Math.floor(index / base), base)) / base;
+}
+
+/**
+ * Looks for the trial with the least error. A simulation's results move in steps, so derivatives over short distances
+ * are noise: each round measures slopes with probes as long as the remaining error asks for, lets the optimiser solve
+ * the model made of them, and tries its answer.
+ */
+export class Search {
+  best: Trial;
+  private model: LocalModel | undefined;
+  private readonly free: readonly FreeParameter[];
+  private readonly evaluate: Evaluate;
+
+  constructor(free: readonly FreeParameter[], evaluate: Evaluate, start: Trial) {
+    this.free = free;
+    this.evaluate = evaluate;
+    this.best = start;
+  }
+
+  /** Points spread over the ranges, the middle first. */
+  static startsFor(free: readonly FreeParameter[]): Position[] {
+    return Array.from({ length: 2 * free.length + 1 }, (_, index) =>
+      free.map((parameter, axis) => parameter.spread((halton(index, PRIMES[axis]) + 0.5) % 1)),
+    );
+  }
+
+  /** Returns whether it settled before it ran out of rounds. */
+  async run(): Promise<boolean> {
+    const hasSettled = await this.descend();
+    await this.scatter();
+    return hasSettled;
+  }
+
+  /** A model around the best trial, from probes that each change the rows by about `effect`. */
+  async remodel(effect: number): Promise<LocalModel> {
+    const centre = this.best;
+    const moves = this.model?.principalMoves().map((move) => move.map((step) => step * effect)) ?? this.axisMoves();
+    const pairs: [Trial, Trial][] = [];
+    for (const move of moves) pairs.push(await this.probe(centre, move));
+    this.model = LocalModel.fromPairs(centre, pairs);
+    return this.model;
+  }
+
+  private async descend(): Promise<boolean> {
+    let stalls = 0;
+    for (let round = 0; round < MOST_ROUNDS; round++) {
+      if (this.isPrecise() || stalls === PROBE_FACTORS.length) return true;
+      const { error, position } = this.best;
+      const model = await this.remodel(Math.min(LARGEST_EFFECT, error * PROBE_FACTORS[stalls]));
+      const move = minus(model.optimum(), position);
+      for (const share of [1, 0.5, 0.2]) {
+        const trial = await this.attempt(position.map((start, axis) => start + share * move[axis]));
+        if (trial && trial.error < error) break;
+      }
+      const gainedLittle = () => this.best.error > error * (1 - LITTLE_GAIN);
+      if (gainedLittle()) await this.tryNeighbours();
+      stalls = gainedLittle() ? stalls + 1 : 0;
+    }
+    return false;
+  }
+
+  /**
+   * Where the remaining error is no larger than the simulator's steps, slopes lead no further, and a better value may
+   * lie behind a step. So it tries points all over the region that the error leaves open.
+   */
+  private async scatter(): Promise<void> {
+    let drawn = 0;
+    let roughness = 0;
+    for (let round = 0, stalls = 0; round < MOST_ROUNDS && stalls < SCATTER_RADII.length; round++) {
+      if (this.model === undefined || this.isPrecise()) return;
+      const { error, position } = this.best;
+      const radius = Math.min(LARGEST_EFFECT, Math.max(error, roughness) * SCATTER_RADII[stalls]);
+      const moves = this.model.principalMoves().map((move) => {
+        const length = Math.min(radius, 0.5 / Math.max(...move.map(Math.abs)));
+        return move.map((step) => step * length);
+      });
+      const cloud = [this.best];
+      for (let point = 0; point < SCATTER_PER_PARAMETER * moves.length; point++) {
+        const weights = PRIMES.map((base) => 2 * halton(drawn + 1, base) - 1);
+        drawn++;
+        const trial = await this.attempt(
+          position.map((start, axis) => moves.reduce((sum, move, index) => sum + weights[index] * move[axis], start)),
+        );
+        if (trial) cloud.push(trial);
+      }
+      const smooth = LocalModel.fromCloud(cloud);
+      await this.attempt(smooth.optimum());
+      roughness = rootMeanSquare(cloud.flatMap((trial) => minus(trial.ratios, smooth.ratiosAt(trial.position))));
+      if (this.best.error < error * (1 - LITTLE_GAIN)) stalls = 0;
+      else if (roughness < ROUGH * error) return;
+      else stalls++;
+    }
+  }
+
+  /** Whether the error is too small to hide a change that matters in any parameter. */
+  private isPrecise(): boolean {
+    const { error, position } = this.best;
+    if (error < EXACT) return true;
+    const leeway = this.free.map((parameter, axis) => {
+      return (PRECISION * Math.abs(parameter.amountAt(position[axis]))) / parameter.slopeAt(position[axis]);
+    });
+    return (
+      this.model?.principalMoves().every((move) => move.every((step, axis) => Math.abs(step) * error < leeway[axis])) ??
+      false
+    );
+  }
+
+  /** A third of each parameter's value. */
+  private axisMoves(): number[][] {
+    return this.free.map((parameter, axis) => {
+      const position = this.best.position[axis];
+      const step = Math.abs(parameter.amountAt(position)) / 3 / parameter.slopeAt(position) || 0.01;
+      return this.free.map((_, other) => (other === axis ? step : 0));
+    });
+  }
+
+  /** A trial on each side of the centre. The move is lengthened until they differ, or the ranges end. */
+  private async probe(centre: Trial, move: readonly number[]): Promise<[Trial, Trial]> {
+    const roomFor = (sign: number): number =>
+      Math.min(
+        ...move.map((step, axis) =>
+          step === 0 ? Infinity : ((sign * step > 0 ? 1 : 0) - centre.position[axis]) / (sign * step),
+        ),
+      );
+    const longest = 1 / Math.max(...move.map(Math.abs));
+    const along = async (length: number): Promise<Trial> =>
+      (await this.attempt(centre.position.map((start, axis) => start + length * move[axis]))) ?? centre;
+    for (let length = Math.min(1, longest); ; length = Math.min(8 * length, longest)) {
+      // Keeping the direction matters more than the length, unless a bound leaves next to no room either way.
+      const [ahead, behind] = [roomFor(1), roomFor(-1)].map((room) => Math.min(length, room));
+      const isCornered = ahead + behind < length / 1000;
+      const pair: [Trial, Trial] = [
+        await along(isCornered ? length : ahead),
+        await along(isCornered ? -length : -behind),
+      ];
+      if (length >= longest || rootMeanSquare(minus(pair[0].ratios, pair[1].ratios)) > 0) return pair;
+    }
+  }
+
+  /** Rounding several whole numbers one by one need not give the best set of them. */
+  private async tryNeighbours(): Promise<void> {
+    for (const [axis, parameter] of this.free.entries()) {
+      const { position } = this.best;
+      for (const step of parameter.grain > 0 ? [parameter.grain, -parameter.grain] : []) {
+        const next = parameter.positionOf(parameter.amountAt(position[axis]) + step);
+        await this.attempt(position.map((own, other) => (other === axis ? next : own)));
+      }
+    }
+  }
+
+  private async attempt(position: Position): Promise<Trial | undefined> {
+    const trial = await this.evaluate(position);
+    if (trial && trial.error < this.best.error) this.best = trial;
+    return trial;
+  }
+}
