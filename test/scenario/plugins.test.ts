@@ -28,11 +28,18 @@ describe("the manual's files, as printed", () => {
     const cwd = scratchFolder(files);
     const axes = ["--vary", "workload.width=4,12", "--vary", "policy.spareCores=0,2"];
     const policy = ["--set", "policy={module: ./longest-first.mjs}"];
-    const { status } = meshwave(["sweep", "fork-join.yaml", ...policy, ...axes, "--jobs", "2", "--out", "out"], { cwd });
+    const { status } = meshwave(["sweep", "fork-join.yaml", ...policy, ...axes, "--jobs", "2", "--out", "out"], {
+      cwd,
+    });
     expect(status).toBe(0);
     const rows = parse(readFileSync(join(cwd, "out/results.csv")), { columns: true, cast: true });
     const steps = (width, cores) => 2 + width / cores;
-    expect(rows.map((row) => row.makespanCycles / 2000)).toEqual([steps(4, 4), steps(4, 2), steps(12, 4), steps(12, 2)]);
+    expect(rows.map((row) => row.makespanCycles / 2000)).toEqual([
+      steps(4, 4),
+      steps(4, 2),
+      steps(12, 4),
+      steps(12, 2),
+    ]);
   });
 
   test("its parameter is checked", async () => {

@@ -64,18 +64,9 @@ export async function fitScenario(scenario: Scenario, options: FitOptions): Prom
     return Number.isNaN(amount) ? parameter.spread(0.5) : parameter.positionOf(amount);
   });
 
-  const starts: Trial[] = [];
-  for (const position of [own, ...Search.startsFor(free)]) {
-    const trial = await problem.evaluate(position);
-    if (trial) starts.push(trial);
-  }
-  if (starts.length === 0) throw problem.failure;
-  const search = new Search(
-    free,
-    problem.evaluate,
-    starts.reduce((a, b) => (b.error < a.error ? b : a)),
-  );
-  if (!(await search.run()))
+  const search = await Search.run(free, problem.evaluate, own);
+  if (search === undefined) throw problem.failure;
+  if (search.wasCutShort)
     warn("the search was still improving when it stopped. Narrow the ranges around these values.");
   const effective = await findEffective(problem, search, own);
   // The first model aims the probes of the second.

@@ -6,6 +6,10 @@ export type Evaluate = (position: Position) => Promise<Trial | undefined>;
 
 /** A fit closer than this is exact. */
 const EXACT = 1e-7;
+/** No other start is tried after a fit as close as this. */
+const NEGLIGIBLE = 1e-4;
+const MOST_DESCENTS = 4;
+const SAME_PLACE = 0.05;
 const MOST_ROUNDS = 40;
 /** After each round that gains little, the probes' effect is the present error times the next of these. */
 const PROBE_FACTORS = [1, 8];
@@ -33,28 +37,41 @@ function halton(index: number, base: number): number {
  */
 export class Search {
   best: Trial;
+  /** Whether it ran out of rounds while it was still gaining. */
+  wasCutShort = false;
   private model: LocalModel | undefined;
   private readonly free: readonly FreeParameter[];
   private readonly evaluate: Evaluate;
 
-  constructor(free: readonly FreeParameter[], evaluate: Evaluate, start: Trial) {
+  private constructor(free: readonly FreeParameter[], evaluate: Evaluate, start: Trial) {
     this.free = free;
     this.evaluate = evaluate;
     this.best = start;
   }
 
-  /** Points spread over the ranges, the middle first. */
-  static startsFor(free: readonly FreeParameter[]): Position[] {
-    return Array.from({ length: 2 * free.length + 1 }, (_, index) =>
+  /**
+   * Descends from the best of `guess` and some points spread over the ranges, and then from the next best, until the
+   * error is negligible or two descents end in one place. Undefined if no start can run.
+   */
+  static async run(free: readonly FreeParameter[], evaluate: Evaluate, guess: Position): Promise<Search | undefined> {
+    const spread = Array.from({ length: 2 * free.length + 1 }, (_, index) =>
       free.map((parameter, axis) => parameter.spread((halton(index, PRIMES[axis]) + 0.5) % 1)),
     );
-  }
-
-  /** Returns whether it settled before it ran out of rounds. */
-  async run(): Promise<boolean> {
-    const hasSettled = await this.descend();
-    await this.scatter();
-    return hasSettled;
+    const starts: Trial[] = [];
+    for (const position of [guess, ...spread]) {
+      const trial = await evaluate(position);
+      if (trial && !starts.some(({ error }) => error === trial.error)) starts.push(trial);
+    }
+    let winner: Search | undefined;
+    for (const start of starts.sort((a, b) => a.error - b.error).slice(0, MOST_DESCENTS)) {
+      const search = new Search(free, evaluate, start);
+      await search.descend();
+      const agrees = winner !== undefined && search.isNear(winner.best.position, SAME_PLACE);
+      if (winner === undefined || search.best.error < winner.best.error) winner = search;
+      if (agrees || winner.best.error < NEGLIGIBLE) break;
+    }
+    await winner?.scatter();
+    return winner;
   }
 
   /** A model around the best trial, from probes that each change the rows by about `effect`. */
@@ -67,10 +84,10 @@ export class Search {
     return this.model;
   }
 
-  private async descend(): Promise<boolean> {
+  private async descend(): Promise<void> {
     let stalls = 0;
     for (let round = 0; round < MOST_ROUNDS; round++) {
-      if (this.isPrecise() || stalls === PROBE_FACTORS.length) return true;
+      if (this.isPrecise() || stalls === PROBE_FACTORS.length) return;
       const { error, position } = this.best;
       const model = await this.remodel(Math.min(LARGEST_EFFECT, error * PROBE_FACTORS[stalls]));
       const move = minus(model.optimum(), position);
@@ -82,7 +99,7 @@ export class Search {
       if (gainedLittle()) await this.tryNeighbours();
       stalls = gainedLittle() ? stalls + 1 : 0;
     }
-    return false;
+    this.wasCutShort = true;
   }
 
   /**
@@ -122,13 +139,16 @@ export class Search {
   private isPrecise(): boolean {
     const { error, position } = this.best;
     if (error < EXACT) return true;
-    const leeway = this.free.map((parameter, axis) => {
-      return (PRECISION * Math.abs(parameter.amountAt(position[axis]))) / parameter.slopeAt(position[axis]);
+    const ends = this.model?.principalMoves().map((move) => move.map((step, axis) => position[axis] + step * error));
+    return ends?.every((end) => this.isNear(end, PRECISION)) ?? false;
+  }
+
+  /** Whether each parameter is within this share of its best value. */
+  private isNear(other: Position, share: number): boolean {
+    return this.free.every((parameter, axis) => {
+      const own = this.best.position[axis];
+      return Math.abs(other[axis] - own) * parameter.slopeAt(own) <= share * Math.abs(parameter.amountAt(own));
     });
-    return (
-      this.model?.principalMoves().every((move) => move.every((step, axis) => Math.abs(step) * error < leeway[axis])) ??
-      false
-    );
   }
 
   /** A third of each parameter's value. */

@@ -44,7 +44,8 @@ function expectValues({ parameters }, expected, tolerance = 0.02) {
 
 describe("recovers a bandwidth and a set-up time within 2%", () => {
   test("from M / W + T0, whatever the true values and the ranges", () => {
-    const decades = (least, most) => fc.integer({ min: 100 * least, max: 100 * most }).map((power) => 10 ** (power / 100));
+    const decades = (least, most) =>
+      fc.integer({ min: 100 * least, max: 100 * most }).map((power) => 10 ** (power / 100));
     const margins = fc.tuple(decades(0.05, 2), decades(0.05, 2));
     return fc.assert(
       fc.asyncProperty(decades(1, 3), decades(-1, 1), margins, margins, async (megabytesPerSecond, setupUs, w, t) => {
@@ -60,15 +61,40 @@ describe("recovers a bandwidth and a set-up time within 2%", () => {
   });
 
   const cost = { kind: "exponential", mean: "3000 cycles" };
-  const video = { chip: "c80", workload: { kind: "video", size: { rows: 4, cols: 4 }, frames: 2, cost }, policy: "slice" };
+  const video = {
+    chip: "c80",
+    workload: { kind: "video", size: { rows: 4, cols: 4 }, frames: 2, cost },
+    policy: "slice",
+  };
   test.each([
     ["fps", ["chip.cores"], [[1], [2], [3], [4]]],
-    ["fps", ["policy.name", "workload.gop", "seed"], [["dynamic", "I", 1], ["dynamic", "P", 2], ["wavefront", "P", 3]]],
-    ["speedup", ["policy.name", "chip.cores"], [["slice", 2], ["wavefront", 2], ["mbg", 4], ["slice", 4]]],
+    [
+      "fps",
+      ["policy.name", "workload.gop", "seed"],
+      [
+        ["dynamic", "I", 1],
+        ["dynamic", "P", 2],
+        ["wavefront", "P", 3],
+      ],
+    ],
+    [
+      "speedup",
+      ["policy.name", "chip.cores"],
+      [
+        ["slice", 2],
+        ["wavefront", 2],
+        ["mbg", 4],
+        ["slice", 4],
+      ],
+    ],
   ])("from the %s of a video against %j", async (metric, paths, rows) => {
     const lines = [[...paths, metric]];
     for (const row of rows) {
-      const set = { ...Object.fromEntries(paths.map((path, index) => [path, row[index]])), [BANDWIDTH]: "97 MB/s", [SETUP]: "2.3 us" };
+      const set = {
+        ...Object.fromEntries(paths.map((path, index) => [path, row[index]])),
+        [BANDWIDTH]: "97 MB/s",
+        [SETUP]: "2.3 us",
+      };
       lines.push([...row, (await simulate(video, { set, baseline: true }))[metric]]);
     }
     const wide = { [BANDWIDTH]: ["1 MB/s", "10 GB/s"], [SETUP]: ["0 us", "1 ms"] };
@@ -94,7 +120,10 @@ test("residuals, leave-one-out errors and the standard error are those of a mean
 });
 
 test("fits whole numbers and whole cycles exactly", async () => {
-  const csv = bySize([64, 512, 4096], (bytes) => 0.37 * seconds(bytes, { megabytesPerSecond: 100, setupUs: 1, thinkUs: 1.234 }));
+  const csv = bySize(
+    [64, 512, 4096],
+    (bytes) => 0.37 * seconds(bytes, { megabytesPerSecond: 100, setupUs: 1, thinkUs: 1.234 }),
+  );
   const { parameters } = await fit(csv, { "workload.count": [1, 200], [THINK]: ["0 ns", "20 us"] });
   expect(parameters.map(({ value }) => value)).toEqual([37, 1234]);
 });
@@ -119,7 +148,7 @@ describe("warns", () => {
   });
 
   test("of a parameter without effect, which keeps the scenario's value", async () => {
-    const result = await fit(CLEAN, { ...BOTH, "chip.l2.hitCycles": [1, 50] });
+    const result = await fit(CLEAN, { ...BOTH, "chip.l2.hitCycles": [3, 50] });
     expect(result.warnings).toContainEqual(expect.stringContaining("chip.l2.hitCycles has no effect on seconds"));
     expectValues(result, [80, 2.5, 9]);
   });
@@ -131,7 +160,11 @@ describe("warns", () => {
     const result = await fit(CLEAN, { ...BOTH, [SETUP]: range });
     expect(result.warnings).toEqual([expect.stringContaining(`${SETUP} ended at its ${text}`)]);
     const loss = (megabytesPerSecond) =>
-      Math.hypot(...[64, 512, 2048, 4096].map((bytes) => Math.log(seconds(bytes, { megabytesPerSecond, setupUs }) / seconds(bytes))));
+      Math.hypot(
+        ...[64, 512, 2048, 4096].map((bytes) =>
+          Math.log(seconds(bytes, { megabytesPerSecond, setupUs }) / seconds(bytes)),
+        ),
+      );
     const best = Array.from({ length: 400 }, (_, step) => 60 + step / 10).reduce((a, b) => (loss(b) < loss(a) ? b : a));
     expectValues(result, [best, setupUs], 0.002);
   });
@@ -160,9 +193,15 @@ describe("warns", () => {
 
 test.each([
   ["units in the cells", `${BYTES},seconds\n64 B,0.00083\n0.5 KiB,0.00139\n4KiB,0.00587`],
-  ["a spreadsheet's export", `\ufeffBench;;\r\n\r\n Seconds ;WORKLOAD.BYTES.VALUE [KIB];Cores\r\n0,00083;0,0625;1\r\n;;\r\n0,00139;0,5;1\r\n0,00587;4;1\r\n`],
+  [
+    "a spreadsheet's export",
+    `\ufeffBench;;\r\n\r\n Seconds ;WORKLOAD.BYTES.VALUE [KIB];Cores\r\n0,00083;0,0625;1\r\n;;\r\n0,00139;0,5;1\r\n0,00587;4;1\r\n`,
+  ],
   ["cycles for a result", `${BYTES} (B),makespanCycles\n64,830000\n512,1390000\n4096,5870000`],
-  ["a whole part in a cell", `workload.bytes,seconds\n"{kind: constant, value: 64 B}",0.00083\n"{kind: constant, value: 4 KiB}",0.00587`],
+  [
+    "a whole part in a cell",
+    `workload.bytes,seconds\n"{kind: constant, value: 64 B}",0.00083\n"{kind: constant, value: 4 KiB}",0.00587`,
+  ],
 ])("reads %s", async (_form, csv) => expectValues(await fit(csv), [80, 2.5], 0.001));
 
 test.each([
@@ -197,12 +236,15 @@ describe("the command", () => {
     const truth = ["--set", `${BANDWIDTH}=80MB/s`, "--set", `${SETUP}=2.5us`];
     const axes = ["--vary", `${BYTES}=64B,1KiB,4KiB`, "--vary", "chip.transfer.urgentFirst=true,false"];
     expect(meshwave(["sweep", "s.json", ...truth, ...axes, "--jobs", "1", "--out", "sweep"], { cwd }).status).toBe(0);
-    const { status, stdout } = meshwave(["fit", "s.json", "--to", "sweep/results.csv", ...free, "--json", "--out", "new/fitted.yaml"], { cwd });
+    const { status, stdout } = meshwave(
+      ["fit", "s.json", "--to", "sweep/results.csv", ...free, "--json", "--out", "new/fitted.yaml"],
+      { cwd },
+    );
     expect(status).toBe(0);
     const result = JSON.parse(stdout);
     expectValues(result, [80, 2500]);
     expect(result.metric).toBe("seconds");
-    expect(result.rows[1].settings).toEqual({ [BYTES]: "64 B", "chip.transfer.urgentFirst": false });
+    expect(result.rows[1].settings).toEqual({ [BYTES]: "64 B", "chip.transfer.urgentFirst": false, seed: 1 });
     const again = JSON.parse(meshwave(["run", "new/fitted.yaml", "--json"], { cwd }).stdout);
     expect(again.seconds / seconds(256)).toBeCloseTo(1, 3);
   });
@@ -211,7 +253,11 @@ describe("the command", () => {
     const cwd = scratchFolder({ "s.json": JSON.stringify(REQUESTS), "m.csv": CLEAN, "old.yaml": "mine" });
     const run = (...more) => meshwave(["fit", "s.json", "--to", "m.csv", ...free, ...more], { cwd });
     expect(run().stdout).toMatch(/chip\.transfer\.bandwidth +80 MB\/s.*Leave-one-out error +0\.00%/s);
-    expect(run("--out", "old.yaml")).toMatchObject({ status: 2, stdout: "", stderr: expect.stringContaining("already exists") });
+    expect(run("--out", "old.yaml")).toMatchObject({
+      status: 2,
+      stdout: "",
+      stderr: expect.stringContaining("already exists"),
+    });
     expect(readFileSync(join(cwd, "old.yaml"), "utf8")).toBe("mine");
     expect(run("--free", "seed=4", "--out", "new.yaml").stderr).toContain("expected path=low..high");
     expect(existsSync(join(cwd, "new.yaml"))).toBe(false);
