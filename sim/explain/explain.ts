@@ -54,7 +54,7 @@ export async function explainScenario(scenario: Scenario, options: ExplainOption
   };
   return {
     ...findings,
-    verdict: verdictOf(findings, measured.mesh.saturated),
+    verdict: verdictOf(findings, measured.mesh.saturated, scenario.catalog.policies),
     warnings: [...scenario.warnings, ...measured.warnings],
   };
 }

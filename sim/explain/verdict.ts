@@ -1,4 +1,5 @@
 import { formatPercent } from "../observe/format.ts";
+import type { Catalog } from "../runtime/catalog.ts";
 import type { LinkRecord, ResourceRecord } from "../runtime/records.ts";
 import { CAUSES, type Cause } from "./causes.ts";
 import type { Explanation } from "./explanation.ts";
@@ -26,7 +27,7 @@ export function describeResource({ kind, index }: ResourceRecord): string {
 export const formatFactor = (factor: number): string => `${factor.toFixed(2)}×`;
 
 /** A few plain sentences, of which the first names the bottleneck. */
-export function verdictOf(findings: Findings, saturated: boolean): string[] {
+export function verdictOf(findings: Findings, saturated: boolean, policies: Catalog["policies"]): string[] {
   const { bottleneck, makespanCycles, criticalPath, lowerBounds } = findings;
   if (bottleneck === null) return ["The run takes no time."];
   const share = (cause: Cause): number => criticalPath.breakdown[cause] / makespanCycles;
@@ -45,7 +46,7 @@ export function verdictOf(findings: Findings, saturated: boolean): string[] {
   if (bound?.ratio === 1) sentences.push(`The makespan equals a lower bound, ${bound.name}.`);
   else if (bound && bottleneck !== "idle")
     sentences.push(`The makespan is ${formatPercent(bound.ratio - 1)} above the highest lower bound, ${bound.name}.`);
-  return [...sentences, ...advice(findings)].filter(Boolean);
+  return [...sentences, ...advice(findings, policies)].filter(Boolean);
 }
 
 function hotSpot({ busiest }: Findings, cause: Cause): string {
@@ -64,7 +65,7 @@ function hotSpot({ busiest }: Findings, cause: Cause): string {
   return server ? busy(describeResource(server), server.utilization) : "";
 }
 
-function advice({ whatIfs, estimatedLossDb }: Findings): string[] {
+function advice({ whatIfs, estimatedLossDb }: Findings, policies: Catalog["policies"]): string[] {
   if (whatIfs.every(({ error }) => error !== null)) return [];
   const helpful = whatIfs.filter(({ speedup }) => speedup !== null && speedup >= 1 + NOTABLE_SHARE);
   if (helpful.length === 0) return [`None of the changes tried gains as much as ${100 * NOTABLE_SHARE}%.`];
@@ -78,5 +79,7 @@ function advice({ whatIfs, estimatedLossDb }: Findings): string[] {
   const sentences = [`The best change tried is ${gain(best)}.`];
   if (bestPolicy && bestPolicy !== best)
     sentences.push(`The best change of policy is to ${gain(bestPolicy).replace("policy ", "")}.`);
-  return sentences;
+  // A policy may owe its speed to an assumption, which its description states.
+  const description = bestPolicy && policies[String(bestPolicy.set.policy)].description;
+  return description ? [...sentences, `About ${bestPolicy.name}: ${description}.`] : sentences;
 }

@@ -31,7 +31,7 @@ export function runData(directory: string, budget = BUDGET): RunData {
     settings: stringify(values),
     summary,
     timeline: timelineData(directory, summary, budget.spanBytes),
-    tasks: shape && taskData(directory, Math.min(shape.frames, budget.frames), budget.taskBytes),
+    tasks: shape && taskData(directory, summary.tasks, Math.min(shape.frames, budget.frames), budget.taskBytes),
     activity: activityData(directory, summary.makespanCycles),
     frames: hasFrames && frames,
     cores: readTrace(directory, "cores"),

@@ -7,12 +7,14 @@ import { streamTrace } from "./traces.ts";
 const MAX_TASKS = 600_000;
 
 /** The tasks of as many frames as there is room for, which may be none. */
-export function taskData(directory: string, frameCount: number, maxBytes: number): TaskData | null {
+export function taskData(directory: string, taskCount: number, frameCount: number, maxBytes: number): TaskData | null {
   const [cores, frames, blocks, labels] = Array.from({ length: 4 }, () => new Column(Int32Array));
   const [starts, ends, computes] = Array.from({ length: 3 }, () => new Column(Float64Array));
   const indexOfLabel = new Map<string, number>();
   let frameLimit = frameCount;
-  const found = streamTrace(directory, "tasks", (task) => {
+  let rowCount = 0;
+  const refuse = streamTrace(directory, "tasks", (task) => {
+    rowCount++;
     if (cores.length >= MAX_TASKS) frameLimit = Math.min(frameLimit, task.frame);
     if (task.frame >= frameLimit) return;
     const label = task.name || task.stage;
@@ -25,7 +27,8 @@ export function taskData(directory: string, frameCount: number, maxBytes: number
     ends.push(task.endCycle);
     computes.push(task.computeCycles);
   });
-  if (found === null) return null;
+  if (refuse === null) return null;
+  if (rowCount !== taskCount) refuse(`it has ${rowCount} tasks, but the run had ${taskCount}.`);
 
   const sorted = Int32Array.from({ length: cores.length }, (_, row) => row).sort(
     (a, b) => cores.get(a) - cores.get(b) || starts.get(a) - starts.get(b) || ends.get(a) - ends.get(b),

@@ -14,6 +14,7 @@ const AREA = "#bbe1f6";
 
 export function activityFigure(summary: Summary, { steps, isAggregated }: ActivityData, clock: Clock): HTMLElement {
   const { cores, makespanCycles, averageActiveCores, peakActiveCores } = summary;
+  const top = 2 * peakActiveCores < cores ? peakActiveCores + 1 : cores;
   // The last level lasts until the end.
   const drawn = [...steps, ...steps.slice(-1).map((step) => ({ ...step, cycle: makespanCycles }))];
   const stepped = { x: ({ cycle }: { cycle: number }) => clock.convert(cycle), curve: "step-after" } as const;
@@ -24,7 +25,7 @@ export function activityFigure(summary: Summary, { steps, isAggregated }: Activi
         height: 230,
         marginRight: 28,
         x: clock.axis(0, makespanCycles, width),
-        y: { domain: [0, cores], label: "Cores computing", ticks: wholeTicks(cores, 6), tickFormat: "d", grid: true },
+        y: { domain: [0, top], label: "Cores computing", ticks: wholeTicks(top, 6), tickFormat: "d", grid: true },
         marks: [
           Plot.areaY(drawn, { ...stepped, y1: isAggregated ? "least" : 0, y2: "most", fill: AREA, fillOpacity: 0.8 }),
           Plot.lineY(drawn, { ...stepped, y: "mean", stroke: LINE, strokeWidth: steps.length > width / 4 ? 1 : 1.5 }),

@@ -13,6 +13,7 @@ export const FRAME_TITLE = "The frame";
 
 const MARGIN = { marginTop: 4, marginRight: 12, marginBottom: 42, marginLeft: 56 };
 const MAX_HEIGHT_PIXELS = 500;
+const LEGEND_PIXELS = 560;
 const MAX_CELL_PIXELS = 44;
 const NUMBERED_CELL_PIXELS = 22;
 
@@ -61,8 +62,16 @@ const COLOURINGS = {
 };
 
 export function frameFigure(run: RunData, rows: number, cols: number, tasks: Tasks, clock: Clock): HTMLElement {
-  const typeOf = (index: number): string => run.frames?.[index]?.type ?? "";
-  const frame = new Choice("Frame", range(tasks.frameCount), (index) => `${index} ${typeOf(index)}`.trim());
+  const typeOf = (index: number): string | undefined => run.frames?.[index]?.type;
+  const indices = range(tasks.frameCount);
+  const nameOf = (index: number): string => (typeOf(index) ? `${index} (${typeOf(index)})` : String(index));
+  // Most frames are inter frames, and some policies treat only those in their own way.
+  const frame = new Choice(
+    "Frame",
+    indices,
+    nameOf,
+    indices.find((index) => typeOf(index) !== "I"),
+  );
   const colourBy = new Choice("Colour by", Object.keys(COLOURINGS) as (keyof typeof COLOURINGS)[]);
   const player = new Player();
   const allFrames = run.shape?.frames ?? 0;
@@ -112,11 +121,12 @@ export function frameFigure(run: RunData, rows: number, cols: number, tasks: Tas
         ),
       );
 
+    const chartWidth = Math.min(width, Math.max(LEGEND_PIXELS, xOf(cols) + MARGIN.marginRight));
     const plot = chart(
       {
         ...MARGIN,
-        width,
-        marginRight: width - xOf(cols),
+        width: chartWidth,
+        marginRight: chartWidth - xOf(cols),
         height: yOf(rows) + MARGIN.marginBottom,
         x: {
           domain: [-0.5, cols - 0.5],

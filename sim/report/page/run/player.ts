@@ -5,7 +5,7 @@ const PLAY_MS = 6000;
 /** A slider over a range of cycles, with a button that plays it. Every move is an input event of the slider. */
 export class Player {
   readonly elements: readonly HTMLElement[];
-  private readonly slider = html("input", { type: "range", step: "any", "aria-label": "Time in the frame" });
+  private readonly slider = html("input", { type: "range", step: "any", "aria-label": "Time within the frame" });
   private readonly playButton = button("Play", "Play or pause the frame", () => this.toggle());
   private animation: number | undefined;
 

@@ -3,7 +3,19 @@ import { Choice, range } from "../dom.ts";
 import type { Row } from "../figure.ts";
 import { type Metric, metricsOf } from "./metrics.ts";
 
-const LABELS: Readonly<Record<string, string>> = { "chip.cores": "Cores", "policy.name": "Policy", policy: "Policy" };
+const LABELS: Readonly<Record<string, string>> = {
+  "chip.cores": "Cores",
+  "chip.transfer.bandwidth": "Transfer bandwidth",
+  "chip.transfer.setup": "Transfer set-up time",
+  "policy.name": "Policy",
+  policy: "Policy",
+  "workload.rate": "Offered load (flits per node and cycle)",
+};
+
+/** "chip.transfer.setup (us)" becomes "Transfer set-up time (µs)". */
+function labelOf(column: string): string {
+  return column.replace(/^\S+/, (path) => LABELS[path] ?? path).replace("(us)", "(µs)");
+}
 
 export class Axis {
   readonly role: SweepAxis["role"];
@@ -20,7 +32,7 @@ export class Axis {
     this.role = role;
     this.index = index;
     this.variables = variables;
-    this.label = variables.map(({ column }) => LABELS[column] ?? column).join(", ");
+    this.label = variables.map(({ column }) => labelOf(column)).join(", ");
     this.texts = cells.map((_, place) => variables.map((variable) => variable.cells[place] ?? "default").join(", "));
     this.numbers = cells.every((cell) => typeof cell === "number") ? cells : null;
   }

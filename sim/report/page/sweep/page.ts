@@ -26,10 +26,10 @@ export function sweepPage(data: SweepData): HTMLElement[] {
     cores && efficiency && curveFigure("efficiency", "Efficiency", sweep, [efficiency], [cores]),
     axes.length > 0 && metrics.length > 0 && curveFigure("curves", "Curves", sweep, metrics, axes),
     axes.length > 1 && metrics.length > 0 && heatMapFigure(sweep),
-    axes.length > 0 && fps && loss && qualityFigure(sweep, fps, loss),
+    fps && loss && new Set(data.points.filter(loss.has).map(loss.meanOf)).size > 1 && qualityFigure(sweep, fps, loss),
     axes.length > 1 && policy && time && winnersFigure(sweep, policy, time),
   ];
-  const grid = axes.map(({ label, texts }) => `${label} (${texts.length} values)`).join(" × ");
+  const grid = axes.map(({ label, texts }) => `${label} [${texts.length}]`).join(" × ");
   const size = `${counted(data.points.length, "point")}${grid && `: ${grid}`}; ${counted(data.seeds, "seed")}`;
   return [
     pageHeader({ name: data.name, lines: [data.description, size], figures: [], warnings: data.warnings }),

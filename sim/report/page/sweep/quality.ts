@@ -54,6 +54,7 @@ export function qualityFigure(sweep: Sweep, speed: Metric, loss: Metric): HTMLEl
                 dx: 7,
                 dy: 3,
                 fontSize: 11,
+                stroke: "white",
               }),
           ],
         },
