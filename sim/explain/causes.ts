@@ -19,7 +19,7 @@ export const CAUSES = {
   homeTile: { name: "the home tiles", meaning: "queueing at the home of a line" },
   message: { name: "messages", meaning: "their set-up and latency" },
   barrier: { name: "barriers", meaning: "from the last arrival to the release" },
-  lock: { name: "a lock", meaning: "other cores' turns, and handing it over" },
+  lock: { name: "a lock", meaning: "holding it while others wait, and handing it over" },
   dispatch: { name: "dispatch", meaning: "taking tasks from a ready queue" },
   idle: {
     name: "the workload's own timetable",
@@ -36,6 +36,7 @@ export class CauseTally {
   private readonly phases: readonly Phase[];
   private readonly hardware: HardwareLog;
   private readonly hasLock: boolean;
+  private isBeforeHandover = false;
 
   constructor(tasks: TaskLog, phases: readonly Phase[], hardware: HardwareLog) {
     this.tasks = tasks;
@@ -45,17 +46,21 @@ export class CauseTally {
     this.hasLock = hardware.busiest("lock") !== null;
   }
 
+  /** The steps come last first. */
   add(step: Readonly<PathStep>): void {
     const { state, task } = step;
     const length = step.endCycle - step.startCycle;
-    if (state === State.compute && this.tasks.has(task)) {
+    const holdsLock = this.isBeforeHandover && state === State.compute;
+    const waitsForLock = this.hasLock && state === State.dependency;
+    this.isBeforeHandover = waitsForLock && step.fromCore !== NONE;
+    if (holdsLock || waitsForLock) {
+      this.cycles.lock += length;
+    } else if (state === State.compute && this.tasks.has(task)) {
       this.computeByPhase[phaseOf(this.phases, task)] += length;
     } else if (state === State.message) {
       const latency = Math.min(length, this.latencyCycles(step));
       this.cycles.message += latency;
       this.cycles.link += length - latency;
-    } else if (state === State.dependency && this.hasLock) {
-      this.cycles.lock += length;
     } else {
       this.cycles[CORE_STATES[state]] += length;
     }
@@ -68,7 +73,7 @@ export class CauseTally {
       const { compute, dependency, imbalance } = splitCompute(phase, this.computeByPhase[index]);
       cycles.compute += compute;
       cycles.imbalance += imbalance;
-      cycles[this.hasLock ? "lock" : "dependency"] += dependency;
+      cycles.dependency += dependency;
     }
     this.splitDataWaits(measured);
     if (cycles.idle === measured.makespanCycles) this.followLastPacket();

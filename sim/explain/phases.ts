@@ -53,7 +53,7 @@ function scheduleWithoutLimits(tasks: TaskLog) {
     const opensFrame = task === 0 || tasks.frames.get(task) !== tasks.frames.get(task - 1);
     if (opensFrame) {
       if (task > 0) frameEnds.push(Math.max(frameEnd, frameEnds.at(-1) ?? 0));
-      frameEnd = frameEnds.at(-Math.max(1, tasks.framesInFlight)) ?? 0;
+      frameEnd = frameEnds.at(-tasks.framesInFlight) ?? 0;
     }
     if (opensFrame || tasks.barriersBefore.get(task) !== tasks.barriersBefore.get(task - 1)) {
       phaseStart = frameEnd;
@@ -112,7 +112,7 @@ export function splitCompute(
   phase: Phase,
   pathCycles: number,
 ): { compute: number; dependency: number; imbalance: number } {
-  const share = Math.round(phase.evenShareCycles);
+  const share = Math.ceil(phase.evenShareCycles);
   const chain = Math.round(phase.chainCycles);
   const floor = Math.min(pathCycles, Math.max(share, chain));
   const imbalance = Math.max(0, Math.min(pathCycles, phase.busiestCoreCycles) - floor);

@@ -10,8 +10,8 @@ export class TaskLog {
   readonly computeStartCycles = new Column(Float64Array);
   /** Whether two blocks of one frame differ in cost. */
   hasUnevenCosts = false;
-  /** The frames that may be open at once are all opened at the start. */
-  framesInFlight = 0;
+  /** The most frames from the oldest unfinished one to the newest. */
+  framesInFlight = 1;
 
   private readonly labelOfTask = new Column(Int32Array);
   private readonly labels: string[] = [];
@@ -23,6 +23,7 @@ export class TaskLog {
   private readonly nextInputs = new Column(Int32Array);
   private readonly producers = new Column(Int32Array);
   private readonly carriesData = new Column(Uint8Array);
+  private readonly openFrameEnds: number[] = [];
   private readonly firstCostOfStage = new Map<string, { frame: number; cycles: number }>();
 
   get count(): number {
@@ -54,7 +55,9 @@ export class TaskLog {
   };
 
   readonly addFrame = ({ startCycle, endCycle }: FrameRecord): void => {
-    if (startCycle === 0 && endCycle > 0) this.framesInFlight++;
+    const { openFrameEnds } = this;
+    while (openFrameEnds.length > 0 && openFrameEnds[0] <= startCycle) openFrameEnds.shift();
+    this.framesInFlight = Math.max(this.framesInFlight, openFrameEnds.push(endCycle));
   };
 
   has(task: number): boolean {

@@ -45,7 +45,9 @@ export function verdictOf(findings: Findings, saturated: boolean, policies: Cata
   const [bound] = lowerBounds;
   if (bound?.ratio === 1) sentences.push(`The makespan equals a lower bound, ${bound.name}.`);
   else if (bound && bottleneck !== "idle")
-    sentences.push(`The makespan is ${formatPercent(bound.ratio - 1)} above the highest lower bound, ${bound.name}.`);
+    sentences.push(
+      `The makespan is ${bound.ratio < 2 ? `${formatPercent(bound.ratio - 1)} above` : formatFactor(bound.ratio)} the highest lower bound, ${bound.name}.`,
+    );
   return [...sentences, ...advice(findings, policies)].filter(Boolean);
 }
 

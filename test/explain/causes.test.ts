@@ -85,7 +85,8 @@ describe("computing on the path", () => {
   test("is the lock's when the cores take turns under it", async () => {
     const workload = { kind: "locks", elements: 80, fill: "0 cycles", add: "100 cycles" };
     const explanation = await explain({ chip: { preset: "ideal", cores: 8 }, workload });
-    expect(causesOf(explanation)).toEqual({ compute: 1000, lock: 7000 });
+    // Nobody waits during the last turn.
+    expect(causesOf(explanation)).toEqual({ lock: 79 * 100, compute: 100 });
   });
 });
 

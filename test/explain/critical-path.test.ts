@@ -82,6 +82,16 @@ test("the breakdown sums to the makespan without a policy", async () => {
   );
 });
 
+test("a camera that holds frames back is the timetable's share, and the bounds hold when frames overlap", async () => {
+  for (const policy of ["wavefront", "overlap"]) {
+    const scenario = uniformVideo(6, 6, 12, policy);
+    Object.assign(scenario.workload, { frames: 4, searchRangePixels: 0, pipeline: { captureRate: "1 kHz" } });
+    expect((await expectExactSplit(scenario)).bottleneck).toBe("idle");
+    scenario.workload.pipeline.captureRate = "10 MHz";
+    expect((await expectExactSplit(scenario)).bottleneck).toBe("dependency");
+  }
+});
+
 test("on the ideal chip with a core for every block, the makespan is the longest chain", async () => {
   await fc.assert(
     fc.asyncProperty(videos, async (workload) => {

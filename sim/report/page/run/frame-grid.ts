@@ -1,11 +1,13 @@
 import { counted, formatCount } from "../../../observe/format.ts";
 import type { RunData } from "../../data.ts";
-import { chart, type Key, layer, pointerIn, rampKey, swatch, wholeTicks } from "../chart.ts";
-import { box, Choice, fixed, groupBy, most, range, svg } from "../dom.ts";
+import { chart, pointerIn, swatch, wholeTicks } from "../chart.ts";
+import { Choice, most, range } from "../dom.ts";
 import { type Drawing, Figure } from "../figure.ts";
-import { BLANK, CATEGORY_COLOURS, INK, inkOn, ramp } from "../palette.ts";
+import { BLANK, INK } from "../palette.ts";
 import { type Block, blocksOf, progressOf } from "./blocks.ts";
 import type { Clock } from "./clock.ts";
+import { COLOURINGS } from "./colourings.ts";
+import { gridLayers } from "./frame-shapes.ts";
 import { Player } from "./player.ts";
 import type { Tasks } from "./tasks.ts";
 
@@ -15,51 +17,6 @@ const MARGIN = { marginTop: 4, marginRight: 12, marginBottom: 42, marginLeft: 56
 const MAX_HEIGHT_PIXELS = 500;
 const LEGEND_PIXELS = 560;
 const MAX_CELL_PIXELS = 44;
-const NUMBERED_CELL_PIXELS = 22;
-
-interface Colouring {
-  readonly keys: Key[];
-  readonly note: string;
-  colourOf(block: Block): string;
-}
-
-const COLOURINGS = {
-  core(blocks: readonly Block[]): Colouring {
-    const cores = [...new Set(blocks.map(({ core }) => core))].sort((a, b) => a - b);
-    const colourOf = (core: number): string => CATEGORY_COLOURS[core % CATEGORY_COLOURS.length];
-    const areDistinct = new Set(cores.map(colourOf)).size === cores.length;
-    return {
-      keys: areDistinct ? cores.map((core) => swatch(`core ${core}`, colourOf(core))) : [],
-      note: areDistinct
-        ? ""
-        : `Colours repeat every ${CATEGORY_COLOURS.length} cores; white lines part the blocks of different cores.`,
-      colourOf: ({ core }) => colourOf(core),
-    };
-  },
-  cost(blocks: readonly Block[], clock: Clock): Colouring {
-    // A few outliers would leave all other blocks one colour.
-    const costs = Float64Array.from(blocks, ({ costCycles }) => costCycles).sort();
-    const scale = ramp("viridis", costs[0], costs[Math.ceil(0.99 * costs.length) - 1]);
-    const highest = costs[costs.length - 1];
-    return {
-      keys: [rampKey("cost", scale, clock.format)],
-      note:
-        highest > scale.high
-          ? `The scale ends at the 99th percentile; the highest cost is ${clock.format(highest)}.`
-          : "",
-      colourOf: ({ costCycles }) => scale.colourOf(costCycles),
-    };
-  },
-  "start time"(blocks: readonly Block[], clock: Clock): Colouring {
-    const starts = Float64Array.from(blocks, ({ startCycle }) => startCycle).sort();
-    const scale = ramp("viridis", starts[0], starts[starts.length - 1]);
-    return {
-      keys: [rampKey("start", scale, clock.format)],
-      note: "",
-      colourOf: ({ startCycle }) => scale.colourOf(startCycle),
-    };
-  },
-};
 
 export function frameFigure(run: RunData, rows: number, cols: number, tasks: Tasks, clock: Clock): HTMLElement {
   const typeOf = (index: number): string | undefined => run.frames?.[index]?.type;
@@ -93,34 +50,7 @@ export function frameFigure(run: RunData, rows: number, cols: number, tasks: Tas
     const cell = Math.min(MAX_CELL_PIXELS, room / cols, MAX_HEIGHT_PIXELS / rows);
     const xOf = (col: number): number => MARGIN.marginLeft + col * cell;
     const yOf = (row: number): number => MARGIN.marginTop + row * cell;
-    const outline = (shown: readonly Block[]): string =>
-      shown.map(({ row, col }) => box(xOf(col), yOf(row), cell, cell)).join("");
-    const inState = (wanted: string): string => outline(blocks.filter((_, index) => progress[index] === wanted));
-    const started = blocks.filter((_, index) => progress[index] !== "waiting");
-
-    const fills = (): SVGElement[] =>
-      [...groupBy(started, colourOf)].map(([fill, group]) =>
-        svg("path", { fill, d: outline(group), "shape-rendering": "crispEdges" }),
-      );
-    const borders = (): string =>
-      started
-        .map(({ row, col, core }) => {
-          const parts = (other: Block): boolean =>
-            cell >= NUMBERED_CELL_PIXELS || (colourBy.value === "core" && other.core !== core);
-          const corner = `M${fixed(xOf(col))} ${fixed(yOf(row))}`;
-          const left = col > 0 && parts(blocks[row * cols + col - 1]) ? `${corner}v${fixed(cell)}` : "";
-          return row > 0 && parts(blocks[(row - 1) * cols + col]) ? `${left}${corner}h${fixed(cell)}` : left;
-        })
-        .join("");
-    const numbers = (): SVGElement[] =>
-      started.map((block) =>
-        svg(
-          "text",
-          { x: xOf(block.col + 0.5), y: yOf(block.row + 0.5) + 4, fill: inkOn(colourOf(block)) },
-          String(block.core),
-        ),
-      );
-
+    const grid = { blocks, progress, cols, cell, xOf, yOf };
     const chartWidth = Math.min(width, Math.max(LEGEND_PIXELS, xOf(cols) + MARGIN.marginRight));
     const plot = chart(
       {
@@ -140,18 +70,7 @@ export function frameFigure(run: RunData, rows: number, cols: number, tasks: Tas
           ticks: wholeTicks(rows - 1, (rows * cell) / 30),
           tickFormat: "d",
         },
-        marks: [
-          layer("waiting", () => [svg("path", { fill: BLANK, d: box(xOf(0), yOf(0), cols * cell, rows * cell) })]),
-          layer("blocks", fills),
-          layer("partly done", () => [svg("path", { fill: "white", "fill-opacity": 0.55, d: inState("partly done") })]),
-          layer("borders", () => [
-            svg("path", { stroke: "white", "stroke-width": Math.min(1, cell / 8), d: borders() }),
-          ]),
-          cell >= NUMBERED_CELL_PIXELS && colourBy.value === "core" ? layer("cores", numbers) : null,
-          layer("running", () => [
-            svg("path", { fill: "none", stroke: INK, "stroke-width": Math.min(2, cell / 4), d: inState("running") }),
-          ]),
-        ],
+        marks: gridLayers(grid, colourOf, colourBy.value === "core"),
       },
       [...keys, swatch("running", "none", INK), swatch("not started", BLANK)],
     );

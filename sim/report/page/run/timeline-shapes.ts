@@ -107,7 +107,7 @@ export function pathShapes({ pathCycles, pathCores }: Timeline, view: Viewport):
     d += from === pen ? `L${to}` : `M${from}L${to}`;
     pen = to;
   }
-  const width = last - first > view.width / 8 ? 0.8 : 1.6;
+  const width = last - first > view.width / 2 ? 0.8 : 1.6;
   const line = { d, fill: "none", "stroke-linejoin": "round" };
   return [
     svg("path", { ...line, stroke: "white", "stroke-opacity": 0.7, "stroke-width": 2 * width }),
