@@ -1,7 +1,7 @@
 import type { Figure, Source } from "./figure.ts";
 import type { Lab } from "./lab.ts";
 
-const SCENARIO = "booksim";
+const SCENARIO = "traffic";
 const OFFERED = "offered_flits_per_node_cycle";
 const ACCEPTED = "accepted_flits_per_node_cycle";
 const LATENCY = "mean_packet_latency_cycles";
