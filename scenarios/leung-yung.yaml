@@ -18,6 +18,8 @@ workload:
   motionShare: 0.285
   # 2.5% of a block. The camera is off: the paper's 30.7 fps is above its board's 30.
   pipeline: { setupPerBlock: 30.2 us }
+  # H.261 predicts no pixels from a neighbour, and the master codes the headers, so the split loses nothing.
+  quality: { fullLossDb: 0 }
 policy: triple-buffer
 sweep:
   chip.cores: [1, 2, 3, 4, 8, 10, 14, 20, 33, 50, 100]

@@ -9,7 +9,8 @@ import { EDGE_BYTES } from "../workloads/video/frame.ts";
  * can be used, which a standard H.264 encoder does not offer.
  */
 export const diagonal = definePolicy({
-  description: "Blocks start half a block behind their left and top neighbours, along anti-diagonals",
+  description:
+    "Blocks start half a block behind their neighbours; assumes that half a block's results can be used, which standard H.264 encoders do not offer",
   workloads: ["video"],
   parameters: {
     topRight: {
@@ -26,7 +27,7 @@ export const diagonal = definePolicy({
     },
     units: {
       type: "integer",
-      min: 1,
+      min: 2,
       max: 16,
       optional: true,
       description: "n: a block runs as n × n units in dovetail order. Two halves, if left out",

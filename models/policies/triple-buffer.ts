@@ -31,7 +31,7 @@ export function sequencesOf(frame: VideoFrame, { stages, shares }: TripleBufferS
 /**
  * Leung and Yung. Each core has a run of blocks in raster order, and takes it through one stage after another, with a
  * barrier after each. While a task computes, the last one is saved and the next one loaded, where the chip can do so.
- * Blocks are taken to be independent, as in H.261 once the headers are coded apart: no edge is sent, no loss counted.
+ * No edge is sent: a core's run is a slice, which may start in the middle of a row.
  */
 export const tripleBuffer = definePolicy({
   description: "Blocks split evenly over the cores, stage by stage, with transfers hidden behind computation",
@@ -50,9 +50,13 @@ export const tripleBuffer = definePolicy({
     }
     const cores = Math.min(chip.cores, rows * cols);
     const owners = evenShares(rows * cols, cores);
+    let borderBlocks: number | undefined;
     return {
       prefetch: true,
       cut(frame, plan) {
+        borderBlocks ??= countBorderBlocks(frame, owners);
+        plan.borders(borderBlocks, 0);
+        // A core's order keeps the dependencies within its run; stating them would hold back the loading ahead.
         for (const stage of sequencesOf(frame, settings)) {
           plan.blocks({ stage, coreOf: (block) => owners[block], keeps: () => false });
           plan.barrier(cores);
@@ -61,3 +65,14 @@ export const tripleBuffer = definePolicy({
     };
   },
 });
+
+/** The blocks that have a neighbour on another core. */
+function countBorderBlocks(frame: VideoFrame, owners: Int32Array): number {
+  const borders = new Set<number>();
+  for (let block = 0; block < frame.blocks; block++) {
+    frame.forEachInput(block, (input) => {
+      if (owners[input] !== owners[block]) borders.add(block);
+    });
+  }
+  return borders.size;
+}

@@ -1,14 +1,14 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { diagonalActivity, diagonalTime, wavefrontTime } from "../../models/analytic/index.ts";
-import { loadScenario } from "../../sim/index.ts";
+import { checkInvariants, loadScenario } from "../../sim/index.ts";
 import { simulate, T, uniformVideo } from "../support/simulate.ts";
 
 const side = fc.integer({ min: 1, max: 9 });
 const check = (arbitraries, predicate, numRuns = 60) =>
   fc.assert(fc.asyncProperty(...arbitraries, predicate), { numRuns });
 const diagonalOptions = fc.record(
-  { topRight: fc.boolean(), notify: fc.constantFrom("block", "front"), units: fc.constantFrom(1, 2, 4, 5) },
+  { topRight: fc.boolean(), notify: fc.constantFrom("block", "front"), units: fc.constantFrom(2, 4, 5) },
   { requiredKeys: [] },
 );
 const sum = (values) => values.reduce((total, value) => total + value, 0);
@@ -162,6 +162,11 @@ describe("triple-buffer", () => {
       expect(makespanCycles).toBe(Math.ceil((rows * cols) / cores) * T);
     }));
 
+  it("has the border blocks of slices when its runs are whole rows", async () => {
+    const { quality } = await simulate(uniformVideo(6, 5, 3, "triple-buffer"));
+    expect(quality).toMatchObject({ borderBlocks: 2 * 5, confinedBlocks: 0 });
+  });
+
   it("hides all transfers but each sequence's first load and last save", async () => {
     const set = { "chip.transfer": { bandwidth: "40 MB/s", setup: "0 us" }, "workload.cost.value": "10000 cycles" };
     const { makespanCycles } = await simulate(uniformVideo(3, 8, 1, "triple-buffer", "c80"), { set });
@@ -220,5 +225,29 @@ describe("triple-buffer", () => {
     const { transfer } = await simulate(scenario, { set: { "workload.searchRangePixels": 0 } });
     const [search, predict, transform, entropy, reconstruct] = [512, 768 + 768, 768 + 768, 768 + 16, 768 + 384 + 384];
     expect(transfer.bytes).toBe(2 * (search + predict + transform + entropy + reconstruct));
+  });
+});
+
+it("keeps the invariants with every option, behind a camera, on every chip and data path", () => {
+  const stages = fc.constantFrom("me-enc", "h261", "h263", "mpeg1", "mpeg2");
+  const policy = fc.oneof(
+    diagonalOptions.map((options) => ({ name: "diagonal", ...options })),
+    stages.map((chosen) => ({ name: "triple-buffer", stages: chosen })),
+    fc.constantFrom("column-region", "dynamic-region", "mbg", "overlap", { name: "slice", intra: "wavefront" }),
+  );
+  const set = fc.record({
+    "chip.preset": fc.constantFrom("ideal", "tile64", "tilepro64", "c80"),
+    "chip.dataPath": fc.constantFrom("cache", "dma", "none"),
+    "workload.pipeline": fc.constantFrom(null, {
+      captureRate: "20 kHz",
+      setupPerBlock: "1 us",
+      headerVlcPerBlock: "2 us",
+    }),
+  });
+  const small = fc.integer({ min: 1, max: 5 });
+  const clip = { "workload.gop": "IBBP", "workload.frames": 5, "workload.cost": { kind: "clustered", mean: "5 us" } };
+  return check([small, small, side, policy, set], async (rows, cols, cores, chosen, values) => {
+    const scenario = await loadScenario(uniformVideo(rows, cols, cores, chosen), { set: { ...clip, ...values } });
+    expect(checkInvariants(scenario)).toEqual([]);
   });
 });
