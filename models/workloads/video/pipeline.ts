@@ -13,6 +13,7 @@ export const PIPELINE = {
   fields: {
     captureRate: {
       type: "frequency",
+      min: 0.001,
       optional: true,
       description: "The camera's rate, as in 30 fps. Without it, frames are there as soon as they are wanted",
     },

@@ -135,6 +135,11 @@ export const video = defineWorkload({
       );
     }
     const { pipeline, quality } = settings;
+    if ((pipeline?.captureRate ?? 0) > clockHz)
+      context.refuse(
+        "pipeline.captureRate",
+        "is above the chip's clock, so frames would come less than a cycle apart.",
+      );
     const clip = clipOf(settings, sequence, costs.meanCycles);
     const fullLossDb = fullLossOf(settings);
     return {

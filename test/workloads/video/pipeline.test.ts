@@ -88,3 +88,7 @@ it("has no latency and skips nothing without a camera", async () => {
   expect([makespanCycles, records.frame[2].cameraFrame]).toEqual([3 * 2100, null]);
   expect(pipeline).toEqual({ skippedFrames: null, meanLatencyCycles: null, maxLatencyCycles: null });
 });
+
+it("refuses a camera that is faster than the clock", async () => {
+  await expect(pipelined({ capture: 0.5, frames: 2 })).rejects.toThrow(/captureRate: is above the chip's clock/);
+});
