@@ -1,23 +1,15 @@
 version: 1
-description: Latency against load on an 8×8 flit mesh with BookSim 2's timing
+description: Latency against load on the TILE64's mesh, under the flit and the packet model
 chip:
   preset: tile64
-  mesh:
-    model: flit
-    cols: 8
-    rows: 8
-    bufferFlits: 8
-    hopCycles: 3
-    creditCycles: 2
-    injectCycles: 2
-    turnCycles: 0
+  mesh: { model: flit }
 workload:
   kind: traffic
   pattern: uniform
   rate: 0.1
   packetFlits: 4
-  warmupCycles: 5000
-  measureCycles: 30000
+  warmupCycles: 2000
+  measureCycles: 20000
 sweep:
-  workload.pattern: [uniform, transpose, bitcomp]
-  workload.rate: [0.01, 0.05, 0.1, 0.13, 0.18, 0.25, 0.29, 0.34]
+  chip.mesh.model: [flit, packet]
+  workload.rate: [0.05, 0.1, 0.15, 0.2, 0.25, 0.3]

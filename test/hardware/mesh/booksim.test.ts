@@ -14,7 +14,7 @@ const chip = (cols, rows, bufferFlits) => ({
 describe("the flit mesh beside BookSim 2", () => {
   it.each([
     ["scenarios/data/booksim-replay-8x8-L4-B8.csv", 8, 4, 8],
-    ["test/data/mesh/booksim-replay-4x4-L1-B8.csv", 4, 1, 8],
+    ["scenarios/data/booksim-replay-4x4-L1-B8.csv", 4, 1, 8],
     ["test/data/mesh/booksim-replay-5x5-L7-B2.csv", 5, 7, 2],
   ])("gives every arrival cycle of %s", async (path, side, packetFlits, bufferFlits) => {
     const workload = { kind: "packets", file: packagePath(path), packetFlits };
