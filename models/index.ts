@@ -1,32 +1,41 @@
 import type { Catalog } from "../sim/runtime/catalog.ts";
-import * as chip from "./areas/chip.ts";
-import * as graphs from "./areas/graphs.ts";
-import * as input from "./areas/input.ts";
-import * as mesh from "./areas/mesh.ts";
-import * as papers from "./areas/papers.ts";
 import { CHIPS } from "./hardware/presets.ts";
+import { columnRegion } from "./policies/column-region.ts";
 import { diagonal } from "./policies/diagonal.ts";
 import { dynamic } from "./policies/dynamic.ts";
 import { dynamicRegion } from "./policies/dynamic-region.ts";
+import { heft } from "./policies/heft.ts";
 import { mbg } from "./policies/mbg.ts";
+import { overlap } from "./policies/overlap.ts";
 import { serial } from "./policies/serial.ts";
 import { slice } from "./policies/slice.ts";
+import { tripleBuffer } from "./policies/triple-buffer.ts";
 import { wavefront } from "./policies/wavefront.ts";
+import { workStealing } from "./policies/work-stealing.ts";
+import { addresses } from "./workloads/addresses/index.ts";
+import { graph } from "./workloads/graph/index.ts";
+import { locks } from "./workloads/locks.ts";
+import { packets } from "./workloads/packets.ts";
+import { requests } from "./workloads/requests.ts";
+import { traffic } from "./workloads/traffic.ts";
 import { video } from "./workloads/video/video.ts";
 
 /** Every built-in model, by the name that a scenario uses. */
 export const CATALOG: Catalog = {
   chips: CHIPS,
-  workloads: { video, ...input.workloads, ...mesh.workloads, ...chip.workloads },
+  workloads: { video, graph, traffic, packets, requests, addresses, locks },
   policies: {
     serial,
     wavefront,
-    diagonal,
+    "column-region": columnRegion,
     dynamic,
     "dynamic-region": dynamicRegion,
+    diagonal,
     slice,
     mbg,
-    ...papers.policies,
-    ...graphs.policies,
+    "triple-buffer": tripleBuffer,
+    overlap,
+    heft,
+    "work-stealing": workStealing,
   },
 };

@@ -1,12 +1,30 @@
+// The public API. Every export here must keep working in later versions; docs/library.md describes them.
 import { CATALOG } from "../models/index.ts";
 import { overridesFrom } from "./scenario/overrides.ts";
 import { Scenario } from "./scenario/scenario.ts";
 import { ScenarioSource } from "./scenario/source.ts";
 
-export { Phase, Simulation } from "./kernel/simulation.ts";
+export * as closedForms from "../models/analytic/index.ts";
+export { type ExplainOptions, explainScenario } from "./explain/explain.ts";
+export type { Explanation } from "./explain/explanation.ts";
+export { SimulationError } from "./kernel/errors.ts";
+export { type Handler, Phase, Simulation } from "./kernel/simulation.ts";
 export { checkInvariants } from "./observe/invariants.ts";
-export { runToFolder } from "./observe/run-folder.ts";
-export { runScenario } from "./scenario/run.ts";
+export { type RunFolderOptions, runToFolder } from "./observe/run-folder.ts";
+export { InputError } from "./parameters/errors.ts";
+export { writeReport } from "./report/report.ts";
+export type { Frame, GraphFrame, VideoFrame } from "./runtime/frame.ts";
+export type { Dispatch, Plan, Policy } from "./runtime/policy.ts";
+export type { Records, Subscriber } from "./runtime/records.ts";
+export type { Summary } from "./runtime/summary.ts";
+export type { PolicyPlugin } from "./scenario/plugin/policy.ts";
+export type { WorkloadPlugin } from "./scenario/plugin/workload.ts";
+export { type RunOptions, runScenario } from "./scenario/run.ts";
+export { type Fit, fitScenario } from "./study/fit/fit.ts";
+export type { FitOptions } from "./study/fit/problem.ts";
+export { type StudyOptions, sweepScenario } from "./study/library.ts";
+export { readStudy, type Study } from "./study/read.ts";
+export type { Scenario };
 
 export interface LoadOptions {
   /** Values that replace the scenario's, by dotted path: `{ "chip.cores": 16 }`. */

@@ -4,21 +4,31 @@ import { CATALOG } from "../../models/index.ts";
 import { SimulationError } from "../kernel/errors.ts";
 import { VERSION } from "../package.ts";
 import { InputError } from "../parameters/errors.ts";
-import * as input from "./areas/input.ts";
-import * as papers from "./areas/papers.ts";
-import * as report from "./areas/report.ts";
-import * as study from "./areas/study.ts";
 import { type Command, note } from "./command.ts";
+import { explain } from "./explain.ts";
+import { fit } from "./fit.ts";
+import { importVideo } from "./import-video.ts";
 import { init } from "./init.ts";
 import { list } from "./list.ts";
+import { merge } from "./merge.ts";
+import { predictCommand } from "./predict.ts";
+import { report } from "./report.ts";
 import { run } from "./run.ts";
+import { sweep } from "./sweep.ts";
+import { validateCommand } from "./validate.ts";
 
+const predict = predictCommand(async () => (await import("../../models/analytic/predict/index.ts")).predict);
+const validate = validateCommand(async () => (await import("../../models/validation/index.ts")).VALIDATION);
 const COMMANDS: readonly Command[] = [
   run,
-  ...study.commands,
-  ...report.commands,
-  ...papers.commands,
-  ...input.commands,
+  sweep,
+  merge,
+  explain,
+  report,
+  fit,
+  predict,
+  validate,
+  importVideo,
   init,
   list,
 ];

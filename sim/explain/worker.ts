@@ -1,4 +1,3 @@
-// biome-ignore lint/style/noRestrictedImports: a thread's entry file supplies the models.
 import { CATALOG } from "../../models/index.ts";
 import type { Override } from "../scenario/overrides.ts";
 import { Scenario } from "../scenario/scenario.ts";

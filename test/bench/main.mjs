@@ -2,8 +2,16 @@
 import { cpus } from "node:os";
 import * as peers from "./peers.mjs";
 import * as scaling from "./scaling.mjs";
+import * as sweep from "./sweep.mjs";
 
-const BENCHMARKS = { hold: peers.hold, flit: peers.flit, wavefront: peers.wavefront, chip: peers.chip, ...scaling };
+const BENCHMARKS = {
+  hold: peers.hold,
+  flit: peers.flit,
+  wavefront: peers.wavefront,
+  chip: peers.chip,
+  ...scaling,
+  ...sweep,
+};
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
 const unknown = names.find((name) => !Object.hasOwn(BENCHMARKS, name));

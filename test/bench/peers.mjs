@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { loadScenario, runScenario } from "../../dist/sim/index.js";
-import { checkSame, compile, inTurn, median, ours, resultOf, scratch, timed } from "./tools.mjs";
+import { beside, checkSame, compile, inTurn, median, ours, resultOf, scratch, timed } from "./tools.mjs";
 
 /** `pairs` holds our result and the peer's; `units` is how many million of `unit` each did. */
 function speedRow(row, pairs, units, unit) {
@@ -28,46 +28,12 @@ export function* hold() {
   }
 }
 
+/** The configuration runs one such period to warm up and measures three. */
 const PERIOD_CYCLES = 25_000;
 
-/** The router that gave scenarios/data/booksim-curves.csv, for one warm-up period and three measured ones. */
-const BOOKSIM_SETTINGS = {
-  topology: "mesh",
-  k: 8,
-  n: 2,
-  routing_function: "dim_order",
-  num_vcs: 1,
-  vc_buf_size: 8,
-  wait_for_tail_credit: 0,
-  router: "iq",
-  routing_delay: 0,
-  speculative: 1,
-  vc_allocator: "piggyback",
-  sw_allocator: "islip",
-  alloc_iters: 1,
-  vc_alloc_delay: 1,
-  sw_alloc_delay: 1,
-  st_prepare_delay: 0,
-  st_final_delay: 1,
-  credit_delay: 0,
-  traffic: "uniform",
-  packet_size: 4,
-  injection_process: "bernoulli",
-  injection_rate_uses_flits: 1,
-  include_queuing: 1,
-  sim_type: "latency",
-  sample_period: PERIOD_CYCLES,
-  warmup_periods: 1,
-  max_samples: 4,
-  latency_thres: "-1.0",
-  seed: 1,
-};
-
 function booksim(rate) {
-  const config = join(scratch, "booksim.cfg");
-  const settings = Object.entries({ ...BOOKSIM_SETTINGS, injection_rate: rate });
-  writeFileSync(config, settings.map(([key, value]) => `${key} = ${value};\n`).join(""));
-  const { stdout, cpuSeconds } = timed(process.env.BOOKSIM, [config]);
+  const config = beside("../../scenarios/data/booksim-mesh.cfg");
+  const { stdout, cpuSeconds } = timed(process.env.BOOKSIM, [config, `injection_rate=${rate}`]);
   const last = (label) => Number([...stdout.matchAll(new RegExp(`${label} +([\\d.]+)`, "g"))].at(-1)?.[1]);
   return {
     cpuSeconds,

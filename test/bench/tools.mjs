@@ -6,6 +6,9 @@ import { fileURLToPath } from "node:url";
 
 const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
 
+// Extra certificates slow the start of every Node process, which would flatter a ratio to `node -e 0`.
+delete process.env.NODE_EXTRA_CA_CERTS;
+
 export const scratch = mkdtempSync(join(tmpdir(), "meshwave-bench-"));
 process.on("exit", () => rmSync(scratch, { recursive: true, force: true }));
 

@@ -1,3 +1,0 @@
-import { fit } from "../fit.ts";
-
-export const commands = [fit];

@@ -1,3 +1,0 @@
-import { importVideo } from "../import-video.ts";
-
-export const commands = [importVideo];

@@ -1,4 +1,0 @@
-import { merge } from "../merge.ts";
-import { sweep } from "../sweep.ts";
-
-export const commands = [sweep, merge];
