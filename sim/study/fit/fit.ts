@@ -15,7 +15,7 @@ export interface FittedParameter {
   readonly unit: string | null;
   readonly low: number;
   readonly high: number;
-  /** From the scatter of the residuals; null where the rows cannot give one. */
+  /** From the residuals, or the simulator's steps if those are larger; null where the rows cannot give one. */
   readonly standardError: number | null;
 }
 
@@ -86,7 +86,7 @@ export async function fitScenario(scenario: Scenario, options: FitOptions): Prom
     const { path, unit, low, high } = parameter;
     const [value, slope] = [parameter.amountAt(position[axis]), parameter.slopeAt(position[axis])];
     const isConfounded = confounded.flat().includes(axis);
-    const spread = isConfounded ? null : sensitivity.standardErrorOf(axis, error);
+    const spread = isConfounded ? null : sensitivity.standardErrorOf(axis, Math.max(error, search.roughness));
     const standardError = spread === null ? null : spread * slope;
     const bound = [low, high].findIndex(
       (end) => Math.abs(value - end) <= NEAR_BOUND * Math.min(Math.abs(end), high - low),

@@ -121,7 +121,9 @@ function settingColumns(file: InputFile, table: Table, isSweep: boolean, options
       const hint = meant.length > 0 ? ` Did you mean ${meant.join(" or ")}?` : nearest(name, paths);
       // Ignoring a setting would fit the wrong runs, so what looks like one is refused.
       if (/\w\.\w/.test(name) || meant.length > 0)
-        fail(`the column ${quoted(column)} is no scenario key and no figure of a summary.${hint}`);
+        fail(
+          `the column ${quoted(column)} is no scenario key and no figure of a summary.${hint} If it is only a note, remove it.`,
+        );
       options.warn(`${file.name}: the column ${quoted(column)} is ignored: it is no scenario key.${hint}`);
     }
   }

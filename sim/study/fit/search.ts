@@ -39,6 +39,8 @@ export class Search {
   best: Trial;
   /** Whether it ran out of rounds while it was still gaining. */
   wasCutShort = false;
+  /** The size of the simulator's steps around the best trial, as a relative error; 0 if it never mattered. */
+  roughness = 0;
   private model: LocalModel | undefined;
   private readonly free: readonly FreeParameter[];
   private readonly evaluate: Evaluate;
@@ -108,11 +110,10 @@ export class Search {
    */
   private async scatter(): Promise<void> {
     let drawn = 0;
-    let roughness = 0;
     for (let round = 0, stalls = 0; round < MOST_ROUNDS && stalls < SCATTER_RADII.length; round++) {
       if (this.model === undefined || this.isPrecise()) return;
       const { error, position } = this.best;
-      const radius = Math.min(LARGEST_EFFECT, Math.max(error, roughness) * SCATTER_RADII[stalls]);
+      const radius = Math.min(LARGEST_EFFECT, Math.max(error, this.roughness) * SCATTER_RADII[stalls]);
       const moves = this.model.principalMoves().map((move) => {
         const length = Math.min(radius, 0.5 / Math.max(...move.map(Math.abs)));
         return move.map((step) => step * length);
@@ -126,13 +127,22 @@ export class Search {
         );
         if (trial) cloud.push(trial);
       }
-      const smooth = LocalModel.fromCloud(cloud);
-      await this.attempt(smooth.optimum());
-      roughness = rootMeanSquare(cloud.flatMap((trial) => minus(trial.ratios, smooth.ratiosAt(trial.position))));
+      await this.smoothOver(cloud);
       if (this.best.error < error * (1 - LITTLE_GAIN)) stalls = 0;
-      else if (roughness < ROUGH * error) return;
+      else if (this.roughness < ROUGH * error) return;
       else stalls++;
     }
+  }
+
+  /** Tries the optimum of a regression, and that of its smoother rows alone, which steps mislead less. */
+  private async smoothOver(cloud: readonly Trial[]): Promise<void> {
+    const smooth = LocalModel.fromCloud(cloud);
+    const deviations = cloud.map(({ ratios, position }) => minus(ratios, smooth.ratiosAt(position)));
+    const steps = this.best.ratios.map((_, row) => rootMeanSquare(deviations.map((deviation) => deviation[row])));
+    this.roughness = rootMeanSquare(steps);
+    const rows = [...steps.keys()].sort((a, b) => steps[a] - steps[b]);
+    for (const share of [1, 0.75, 0.5])
+      await this.attempt(smooth.optimum(rows.slice(0, Math.max(this.free.length, Math.floor(share * rows.length)))));
   }
 
   /** Whether the error is too small to hide a change that matters in any parameter. */
