@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { parse } from "csv-parse/sync";
 import { afterAll, beforeAll, expect, onTestFinished } from "vitest";
+import { writeReport } from "../../sim/report/report.ts";
 import { meshwave } from "../support/cli.ts";
 import { findTool } from "../support/tools.ts";
 
@@ -39,9 +40,10 @@ export function useReports() {
     const parent = mkdtempSync(join(root, "case-"));
     const [file, folder] = [join(parent, "scenario.json"), join(parent, "out")];
     writeFileSync(file, JSON.stringify(scenario));
-    const { stderr } = meshwave([command, file, "--out", folder, ...flags]);
-    const report = meshwave(["report", folder]);
-    expect(report.stdout, stderr + report.stderr).toBe(`${join(folder, "report.html")}\n`);
+    const { status, stderr } = meshwave([command, file, "--out", folder, ...flags]);
+    // A sweep with failed points still has results.
+    expect(status, stderr).toBeLessThan(2);
+    writeReport(folder);
     return folder;
   }
 

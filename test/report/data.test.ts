@@ -1,4 +1,4 @@
-import { readFileSync, statSync, writeFileSync } from "node:fs";
+import { readFileSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
@@ -86,12 +86,13 @@ test("a sweep beyond the budget keeps evenly spaced points, and says so", () => 
   expect(warnings[0]).toContain("3 of 6 points");
 });
 
-test("the report carries its libraries' licences, and is the same each time", async () => {
+test("the report carries its libraries' licences, and the command writes the same bytes", async () => {
   const folder = await runFolder(uniformVideo(2, 2, 2, "wavefront"));
   const html = readFileSync(writeReport(folder), "utf8");
   expect(html).toMatch(/@observablehq\/plot [\d.]+\s+Copyright .* Observable, Inc/);
   expect(html).toMatch(/d3-scale [\d.]+\s+Copyright .* Mike Bostock/);
-  expect(readFileSync(writeReport(folder), "utf8")).toBe(html);
+  rmSync(join(folder, "report.html"));
+  expect(readFileSync(meshwave(["report", folder]).stdout.trim(), "utf8")).toBe(html);
 });
 
 test.each([

@@ -126,6 +126,15 @@ describeWithTools("the report of a sweep", ["chromium"], () => {
     await tryEveryChoice(page);
   });
 
+  test.each([
+    [{ "policy.name": ["wavefront", "slice"] }, ["curves", "quality", "table"]],
+    [{ "chip.cores": [2] }, ["table"]],
+  ])("has the views that fit the axes %j", async (sweep, views) => {
+    const page = await open(produce("sweep", { ...uniformVideo(2, 2, 2, "slice"), sweep }, "--jobs", "1"));
+    expect(await page.$$eval("section", (sections) => sections.map(({ id }) => id))).toEqual(views);
+    expect(await page.locator(".chart:empty").count()).toBe(0);
+  });
+
   test("shows failed points, ties and users' text on a phone", async () => {
     const scenario = uniformVideo(1, 4, 1, "slice");
     scenario.chip.mesh = { cols: 2, rows: 1 };

@@ -23,7 +23,7 @@ export function activityFigure(summary: Summary, { steps, isAggregated }: Activi
       {
         width,
         height: 230,
-        marginRight: 28,
+        marginRight: 40,
         x: clock.axis(0, makespanCycles, width),
         y: { domain: [0, top], label: "Cores computing", ticks: wholeTicks(top, 6), tickFormat: "d", grid: true },
         marks: [

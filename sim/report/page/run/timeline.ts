@@ -17,7 +17,7 @@ export const TIMELINE_TITLE = "Timeline";
 const CORES_PER_PAGE = 128;
 const MAX_EXACT_SPANS = 20_000;
 const COLUMN_PIXELS = 3;
-const MARGIN = { marginTop: 4, marginRight: 28, marginBottom: 42, marginLeft: 56 };
+const MARGIN = { marginTop: 4, marginRight: 40, marginBottom: 42, marginLeft: 56 };
 
 export function timelineFigure(run: RunData, timeline: Timeline, tasks: Tasks | null, clock: Clock): HTMLElement {
   const { cores, makespanCycles, breakdown } = run.summary;

@@ -106,7 +106,7 @@ export class Slice {
   /** The chosen axes, which differ, the points that lie in their plane, and a sentence that names it. */
   take(): { axes: (Axis | undefined)[]; points: SweepPoint[]; note: string } {
     const [first, second] = this.choices;
-    if (second?.value === first.value)
+    if (second !== undefined && second.value === first.value)
       second.value = second.values.find((axis) => axis !== first.value) ?? second.value;
     const axes = [first.value, second?.value === first.value ? undefined : second?.value];
     for (const [axis, { element }] of this.fixed) element.hidden = axes.includes(axis);

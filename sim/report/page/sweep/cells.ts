@@ -9,8 +9,9 @@ export interface Cell {
   readonly x: number;
   readonly y: number;
   readonly fill: string;
-  /** Shown if every cell has room for its own. */
+  /** The short one is shown if some cell has no room for the other, and none if that does not fit either. */
   readonly text: string;
+  readonly shortText: string;
   readonly title: string;
 }
 
@@ -27,11 +28,12 @@ export function cellChart(
   keys: Key[],
 ): Chart {
   const rows = down?.places ?? [0];
-  const lines = [...new Set(cells.flatMap(({ text }) => text.split("\n")))];
   const marginLeft = down ? Math.min(width / 2, 34 + most(down.texts.map(textWidth))) : 2;
   const cellWidth = Math.min(MAX_CELL_WIDTH_PIXELS, (width - marginLeft - 4) / across.texts.length);
   const cellHeight = Math.min(46, MAX_HEIGHT_PIXELS / rows.length);
-  const hasRoom = cellHeight >= 2 * LINE_PIXELS && lines.every((line) => textWidth(line) <= cellWidth - 4);
+  const fits = (lines: string[]): boolean =>
+    lines.length * LINE_PIXELS <= cellHeight && lines.every((line) => textWidth(line) <= cellWidth - 4);
+  const text = (["text", "shortText"] as const).find((key) => cells.every((cell) => fits(cell[key].split("\n"))));
   const ticks = (axis: Axis, pixels: number, sizeOf?: () => number) => {
     const { places, texts } = axis;
     const textOf = (place: number): string => texts[place];
@@ -74,11 +76,11 @@ export function cellChart(
           title: "title",
           inset: Math.min(cellWidth, cellHeight) > 8 ? 0.5 : 0,
         }),
-        hasRoom
+        text
           ? Plot.text(cells, {
               x: "x",
               y: "y",
-              text: "text",
+              text,
               fill: ({ fill }) => inkOn(fill),
               lineHeight: 1.2,
               pointerEvents: "none",

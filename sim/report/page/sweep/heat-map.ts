@@ -21,6 +21,7 @@ export function heatMapFigure(sweep: Sweep): HTMLElement {
       y: down.placeOf(point),
       fill: metric.has(point) ? scale.colourOf(metric.meanOf(point)) : BLANK,
       text: metric.textOf(point).replace(" ±", "\n±"),
+      shortText: metric.textOf(point).replace(/ ±.*/, ""),
       title: sweep.describe(point, [metric]),
     }));
     const { seeds } = sweep.data;

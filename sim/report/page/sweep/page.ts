@@ -29,8 +29,8 @@ export function sweepPage(data: SweepData): HTMLElement[] {
     fps && loss && new Set(data.points.filter(loss.has).map(loss.meanOf)).size > 1 && qualityFigure(sweep, fps, loss),
     axes.length > 1 && policy && time && winnersFigure(sweep, policy, time),
   ];
-  const grid = axes.map(({ label, texts }) => `${label} [${texts.length}]`).join(" × ");
-  const size = `${counted(data.points.length, "point")}${grid && `: ${grid}`}; ${counted(data.seeds, "seed")}`;
+  const over = axes.map(({ label }) => label).join(" × ");
+  const size = `${counted(data.points.length, "point")}${over && ` over ${over}`}; ${counted(data.seeds, "seed")}`;
   return [
     pageHeader({ name: data.name, lines: [data.description, size], figures: [], warnings: data.warnings }),
     html("div", { class: "pairs" }, ...figures),

@@ -29,7 +29,7 @@ function columnsOf({ allAxes, metrics, data }: Sweep): TableColumn[] {
     ...metrics.map((metric) => ({
       label: metric.label,
       isNumber: true,
-      isAlwaysShown: isLabelled(metric),
+      isAlwaysShown: isLabelled(metric) && (data.drivesBareMesh || !metric.name.startsWith("mesh.")),
       textOf: (point: SweepPoint) => metric.textOf(point),
       keyOf: metric.meanOf,
     })),

@@ -33,20 +33,25 @@ export function winnersFigure(sweep: Sweep, policy: Axis, time: Metric): HTMLEle
     const races = [...groupBy(points, (point) => `${across.placeOf(point)} ${down?.placeOf(point)}`).values()].map(
       judge,
     );
-    const cells = races.map(({ point, ranked, winner, names, lead, isClose }) => ({
-      x: across.placeOf(point),
-      y: down?.placeOf(point) ?? 0,
-      fill: winner ? seriesStyle(policy.placeOf(winner)).colour : BLANK,
-      text: winner
-        ? `${names[0]}\n${lead === null ? "alone" : `${isClose ? "≈ " : ""}+${formatPercent(lead)}`}`
-        : names.length > 0
-          ? "tie"
-          : "failed",
-      title: [time.label, ...ranked.map((rival) => `${policy.textOf(rival)}: ${time.textOf(rival)}`)].join("\n"),
-    }));
-    const keys = policy.places
-      .filter((place) => races.some(({ winner }) => winner && policy.placeOf(winner) === place))
-      .map((place) => swatch(policy.texts[place], seriesStyle(place).colour));
+    const winners = policy.places.filter((place) =>
+      races.some(({ winner }) => winner && policy.placeOf(winner) === place),
+    );
+    // As in the other charts, unless that would give two winners one colour.
+    const areDistinct = new Set(winners.map((place) => seriesStyle(place).colour)).size === winners.length;
+    const colourOf = (place: number): string => seriesStyle(areDistinct ? place : winners.indexOf(place)).colour;
+    const cells = races.map(({ point, ranked, winner, names, lead, isClose }) => {
+      const margin = lead === null ? "alone" : `${isClose ? "≈ " : ""}+${formatPercent(lead)}`;
+      const shortText = winner ? margin : names.length > 0 ? "tie" : "failed";
+      return {
+        x: across.placeOf(point),
+        y: down?.placeOf(point) ?? 0,
+        fill: winner ? colourOf(policy.placeOf(winner)) : BLANK,
+        text: winner ? `${names[0]}\n${margin}` : shortText,
+        shortText,
+        title: [time.label, ...ranked.map((rival) => `${policy.textOf(rival)}: ${time.textOf(rival)}`)].join("\n"),
+      };
+    });
+    const keys = winners.map((place) => swatch(policy.texts[place], colourOf(place)));
     if (races.some(({ winner }) => !winner)) keys.push(swatch("no single winner", BLANK));
     const close = races.filter(({ winner, isClose }) => winner && isClose).length;
     return {
