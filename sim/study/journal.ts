@@ -54,6 +54,10 @@ export class Journal {
     return this.states[job] !== DONE;
   }
 
+  get hasWork(): boolean {
+    return this.states.some((state) => state !== DONE);
+  }
+
   get missing(): number {
     return this.states.reduce((count, state) => count + Number(state === MISSING), 0);
   }

@@ -48,8 +48,10 @@ export interface Outcome {
   readonly retry?: boolean;
 }
 
-/** Errors that the same settings give every time. By name, because a plug-in may bring its own copy of the classes. */
-const REPEATABLE_ERRORS = ["InputError", "ConflictError", "SimulationError"];
+/** By name, because a plug-in may bring its own copy of the classes. */
+const EXPLAINED_ERRORS = ["InputError", "ConflictError", "SimulationError"];
+/** The one kind of them that the same settings need not give again. */
+const PLUGIN_THREW = / threw in [\w.]+: /;
 
 const SMALLEST_SCENARIO = { chip: "ideal", workload: { kind: "video", size: { rows: 1, cols: 1 } }, policy: "serial" };
 
@@ -111,9 +113,10 @@ export class PointRunner {
       return { outcome: { values: [...numbersOf(summary).values()], warnings: warnings || undefined }, files };
     } catch (thrown) {
       const error = asError(thrown);
-      const isRepeatable = REPEATABLE_ERRORS.includes(error.name);
-      const text = this.withoutPlace(isRepeatable ? error.message : String(error), overrides);
-      return { outcome: { error: text || error.name, retry: !isRepeatable || undefined }, files };
+      const isExplained = EXPLAINED_ERRORS.includes(error.name);
+      const text = this.withoutPlace(isExplained ? error.message : String(error), overrides);
+      const retry = !isExplained || PLUGIN_THREW.test(text) || undefined;
+      return { outcome: { error: text || error.name, retry }, files };
     }
   }
 

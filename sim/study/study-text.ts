@@ -82,10 +82,10 @@ function figuresFor(points: readonly StudyPoint[]): Figure[] {
 function figureText(point: StudyPoint, { metric, scale = 1 }: Figure): string {
   const estimate = point.estimate(metric);
   const hasFailed = point.runs.some(({ error }) => error);
-  if (!estimate) return hasFailed ? "failed" : "-";
-  const { mean, ci95 } = estimate;
   const isSaturated = metric === LATENCY.metric && point.estimate("mesh.saturated")?.mean;
-  const remark = hasFailed ? " (some failed)" : isSaturated ? " (saturated)" : "";
+  if (!estimate) return hasFailed ? "failed" : isSaturated ? "saturated" : "-";
+  const { mean, ci95 } = estimate;
+  const remark = hasFailed ? " (some failed)" : isSaturated ? " (some saturated)" : "";
   const digits = Math.abs(mean * scale) >= 1000 ? formatCount(mean * scale) : (mean * scale).toPrecision(4);
   return `${digits}${ci95 ? ` ± ${formatNumber(Number((ci95 * scale).toPrecision(2)))}` : ""}${remark}`;
 }

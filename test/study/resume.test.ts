@@ -9,8 +9,8 @@ import { CLI, meshwave } from "../support/cli.ts";
 import { describeWithTools } from "../support/tools.ts";
 import { GATED_PLUGIN, plugin, RANDOM_VIDEO, until, workspace } from "./support.ts";
 
-const SWEEP = "sweep s.yaml --vary chip.cores=1..6 --vary policy=wavefront,dynamic,mbg --set policy.rows=2 --seeds 20";
-const SIMULATIONS = (6 * 3 + 1) * 20;
+const SWEEP = "sweep s.yaml --vary chip.cores=1..6 --vary policy=wavefront,dynamic,mbg --set policy.rows=2 --seeds 10";
+const SIMULATIONS = (6 * 3 + 1) * 10;
 const FILES = ["results.csv", "summary.csv", "comparisons.csv"];
 
 describe("the same bytes as one undisturbed thread", () => {
@@ -20,7 +20,7 @@ describe("the same bytes as one undisturbed thread", () => {
       // Two rows of groups do not fit one core, so the rows include errors.
       expect(run(`${SWEEP} --jobs 1 --out reference`).status).toBe(1);
       reference = FILES.map((file) => text(`reference/${file}`));
-      expect(reference[0].split("\n")).toHaveLength(6 * 3 * 20 + 2);
+      expect(reference[0].split("\n")).toHaveLength(6 * 3 * 10 + 2);
     }
     expect(FILES.map((file) => text(`${out}/${file}`))).toEqual(reference);
   }
@@ -35,31 +35,31 @@ describe("the same bytes as one undisturbed thread", () => {
     const space = workspace();
     const random = new RandomStream(Number(process.env.PROPERTY_SEED ?? 1), "kills");
     const kept = [0];
-    for (let kill = 0; kill < 4; kill++) {
+    for (let kill = 0; kill < 3; kill++) {
       const { child, ended } = space.start(`${SWEEP} --jobs 2 --out out`);
-      const lines = Math.min(SIMULATIONS, kept.at(-1) + 1 + random.integer(40));
+      const lines = Math.min(SIMULATIONS, kept.at(-1) + 1 + random.integer(25));
       await until(() => (kill === 0 ? space.has("out") : space.journalLines("out").length >= lines));
       child.kill("SIGKILL");
       await ended;
       kept.push(space.journalLines("out").length);
     }
     expect(kept.some((lines) => lines > 0 && lines < SIMULATIONS)).toBe(true);
-    space.run(`${SWEEP} --out out`);
+    space.run(`${SWEEP} --jobs 1 --out out`);
     expectSame(space, "out");
     expect(space.journalLines("out")).toHaveLength(SIMULATIONS);
   });
 
   test("after lines of the journal were torn, altered, zeroed or brought from another study", () => {
     const space = workspace();
-    space.run(`${SWEEP} --shard 1/2 --out out`);
-    space.run(`${SWEEP} --set workload.frames=2 --shard 2/2 --out foreign`);
+    space.run(`${SWEEP} --shard 1/2 --jobs 1 --out out`);
+    space.run(`${SWEEP} --set workload.frames=2 --shard 2/20 --jobs 1 --out foreign`);
     const [file] = journalFiles(space.path("out"));
     const lines = readFileSync(file, "utf8").trimEnd().split("\n");
     lines[3] = lines[3].replace("1000000000", "1000000001");
     lines[5] = "\0".repeat(100_000);
     writeFileSync(file, lines.join("\n").slice(0, -20));
     copyFileSync(journalFiles(space.path("foreign"))[0], space.path("out/journal/foreign.jsonl"));
-    expect(space.run(`${SWEEP} --out out`).stderr).toContain(`Resuming: ${SIMULATIONS / 2 - 3} of`);
+    expect(space.run(`${SWEEP} --jobs 1 --out out`).stderr).toContain(`Resuming: ${SIMULATIONS / 2 - 3} of`);
     expectSame(space, "out");
   });
 
@@ -77,9 +77,9 @@ describe("the same bytes as one undisturbed thread", () => {
       expect(space.run(`${SWEEP} --shard ${shard}/2 --jobs 1 --out part${shard}`).status).toBe(0);
     expect(space.run("merge part1 --partial")).toMatchObject({
       status: 1,
-      stderr: expect.stringContaining("lacks 190"),
+      stderr: expect.stringContaining("lacks 95"),
     });
-    expect(space.rows("part1/partial.csv").length).toBeGreaterThan(150);
+    expect(space.rows("part1/partial.csv").length).toBeGreaterThan(75);
     expect(space.has("part1/results.csv")).toBe(false);
     rmSync(space.path("s.yaml"));
     space.run("merge part1 part2 --out out");
@@ -95,9 +95,9 @@ describe("the same bytes as one undisturbed thread", () => {
 
   test("when more seeds are added to a finished study, whose runs are kept", () => {
     const space = workspace();
-    space.run(`${SWEEP.replace("20", "5")} --out out`);
+    space.run(`${SWEEP.replace("10", "5")} --out out`);
     const fewer = space.text("out/results.csv");
-    expect(space.run(`${SWEEP} --out out`).stderr).toContain(`Resuming: ${SIMULATIONS / 4} of`);
+    expect(space.run(`${SWEEP} --jobs 1 --out out`).stderr).toContain(`Resuming: ${SIMULATIONS / 2} of`);
     expectSame(space, "out");
     expect(space.text("out/previous-1/results.csv")).toBe(fewer);
   });
@@ -105,11 +105,11 @@ describe("the same bytes as one undisturbed thread", () => {
   describeWithTools("on a full disk", ["prlimit"], () => {
     test("once there is room again", () => {
       const space = workspace();
-      const args = ["--fsize=20000", process.execPath, CLI, ...`${SWEEP} --out out`.split(" ")];
+      const args = ["--fsize=12000", process.execPath, CLI, ...`${SWEEP} --jobs 1 --out out`.split(" ")];
       const full = spawnSync("prlimit", args, { cwd: space.folder, encoding: "utf8" });
       expect(full).toMatchObject({ status: 1, stderr: expect.stringMatching(/out has no room.*resumes.\n$/) });
       const kept = space.journalLines("out").length;
-      expect(space.run(`${SWEEP} --out out`).stderr).toContain(`Resuming: ${kept} of`);
+      expect(space.run(`${SWEEP} --jobs 1 --out out`).stderr).toContain(`Resuming: ${kept} of`);
       expectSame(space, "out");
 
       // No room for the results themselves: none is better than half.

@@ -1,5 +1,5 @@
 import { execFileSync } from "node:child_process";
-import { readdirSync, rmSync } from "node:fs";
+import { readdirSync } from "node:fs";
 import { expect, test } from "vitest";
 import { describeWithTools } from "../support/tools.ts";
 import { GATED_PLUGIN, RANDOM_VIDEO, until, workspace } from "./support.ts";
@@ -29,18 +29,22 @@ describeWithTools("Slurm", [PRIVATE_SLURM], () => {
     await until(() => queued().length === 2);
 
     const meanwhile = run([...command, "--detach"]);
-    expect(meanwhile).toMatchObject({ status: 0, stderr: expect.stringContaining("nothing is submitted") });
+    expect(meanwhile).toMatchObject({ status: 0, stderr: expect.stringContaining("still in the queue") });
+    expect(jobIn(meanwhile.stderr)).toBeUndefined();
 
-    const [victim] = queued();
-    slurm("scancel", victim);
-    await until(() => !queued().includes(victim));
-    rmSync(path("gate"));
+    // One is resubmitted while the other still runs, and the other after the array has ended.
+    const resubmit = (victim, ...flags) => {
+      const { status, stderr } = run([...command, ...flags]);
+      expect({ status, stderr }).toEqual({ status: 0, stderr: expect.stringContaining("with 1 task.") });
+      return until(() => has(`out/journal/slurm/${jobIn(stderr)}_${victim.split("_")[1]}.log`));
+    };
+    const victims = queued();
+    slurm("scancel", victims[0]);
+    await resubmit(victims[0], "--detach");
+    slurm("scancel", victims[1]);
     expect(await first.ended).toMatchObject({ status: 1, stderr: expect.stringContaining("submits what is missing") });
     expect(has("out/results.csv")).toBe(false);
-
-    const second = run(command);
-    expect(second).toMatchObject({ status: 0, stderr: expect.stringContaining("with 1 task.") });
-    expect(has(`out/journal/slurm/${jobIn(second.stderr)}_${victim.split("_")[1]}.log`)).toBe(true);
+    await resubmit(victims[1]);
     for (const file of ["results.csv", "summary.csv"]) expect(text(`out/${file}`)).toBe(text(`local/${file}`));
     expect(journalLines("out")).toHaveLength(12);
     expect(run(command)).toMatchObject({ status: 0, stderr: "" });

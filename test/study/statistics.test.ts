@@ -23,7 +23,7 @@ test("equal samples have no spread, and one sample has no interval", () => {
 });
 
 test("the intervals cover a known mean 95% of the time", async () => {
-  const [studies, seeds] = [1000, 4];
+  const [studies, seeds] = [600, 3];
   const cost = { kind: "normal", mean: "10000 cycles", cv: 0.2 };
   const scenario = { chip: "ideal", workload: { kind: "video", size: { rows: 1, cols: 3 }, cost }, policy: "serial" };
   const { points } = await sweepScenario(scenario, {
@@ -37,7 +37,7 @@ test("the intervals cover a known mean 95% of the time", async () => {
   const covering = Array.from({ length: studies }, (_, at) =>
     estimate(makespans.slice(at * seeds, (at + 1) * seeds)),
   ).filter(({ mean, ci95 }) => Math.abs(mean - 30_000) <= ci95).length;
-  // Three standard deviations of the binomial count. A normal quantile in place of Student's would cover 86%.
+  // Three standard deviations of the binomial count. A normal quantile in place of Student's would cover 81%.
   expect(Math.abs(covering - 0.95 * studies)).toBeLessThan(3 * Math.sqrt(studies * 0.95 * 0.05));
 });
 

@@ -149,3 +149,10 @@ test("a plug-in that throws, exits or exhausts its worker fails only its own row
   expect(rows("out/results.csv").map(({ speedup }) => speedup)).toEqual(Array(5).fill("1"));
   expect(text("out/previous-1/results.csv")).toBe(failed);
 });
+
+test("traffic is shown by its latency, and a saturated point says so", () => {
+  const workload = { kind: "traffic", pattern: "transpose", warmupCycles: 100, measureCycles: 500 };
+  const { run } = workspace({ "s.json": JSON.stringify({ chip: { preset: "tile64", cores: 16 }, workload }) });
+  const { stdout } = run("sweep s.json --vary workload.rate=0.1,0.9 --jobs 1 --out out");
+  expect(stdout).toMatch(/workload.rate +Latency \(cycles\).*\n +0.1 +[\d.]+ .*\n +0.9 +saturated/);
+});
