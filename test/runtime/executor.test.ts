@@ -205,3 +205,18 @@ describe("an illegal decision is rejected by name", () => {
     expect(() => run([1, 1], { cut, assign })).toThrow(new RegExp(`^policy mine .*${message.source}`));
   });
 });
+
+test("a policy can reach nothing but its interface", () => {
+  const reachable = new Set();
+  const visit = (value) => {
+    if (typeof value !== "object" || value === null || reachable.has(value)) return;
+    reachable.add(value);
+    Object.values(value).forEach(visit);
+  };
+  const assign = startAnywhere();
+  run([123_456], {
+    cut: (frame, plan) => [plan.blocks(), visit(frame), visit(plan)],
+    assign: (dispatch) => [visit(dispatch), assign(dispatch)],
+  });
+  expect([...reachable].flatMap(Object.values)).not.toContain(123_456);
+});

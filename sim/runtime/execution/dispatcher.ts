@@ -1,6 +1,5 @@
 import { BitSet } from "../../kernel/arrays.ts";
 import { type Handler, Phase, type Simulation } from "../../kernel/simulation.ts";
-import type { Frame } from "../frame.ts";
 import type { Dispatch, Policy } from "../policy.ts";
 import { isIndex, type Schedule } from "./schedule.ts";
 import { NONE, Status } from "./task-table.ts";
@@ -8,8 +7,19 @@ import { NONE, Status } from "./task-table.ts";
 type StartTask = (task: number, core: number, queueCore: number, causeCore: number) => void;
 
 /** Knows which cores are idle, lets the policy give them unpinned tasks, and checks each of its decisions. */
-export class Dispatcher implements Dispatch {
-  ready: number[] = [];
+export class Dispatcher {
+  /** All that the policy gets to hold: the dispatcher itself leads to the true costs. */
+  private readonly dispatch: Omit<Dispatch, "now" | "ready"> & { now: number; ready: number[] } = {
+    now: 0,
+    ready: [],
+    isIdle: (core) => this.idle.has(core),
+    nextIdleCore: (from = 0) => (from < this.schedule.cores ? this.idle.next(Math.max(0, from)) : NONE),
+    start: (task, core, queueCore = 0) => this.start(task, core, queueCore),
+    frameOf: (task) => this.schedule.tasks.frames[this.slotOf(task)].frame,
+    blockOf: (task) => this.schedule.tasks.blocks[this.slotOf(task)],
+    enablerOf: (task) => this.schedule.tasks.enablers[this.readySlotOf(task)],
+    forEachInput: (task, visit) => this.forEachInput(task, visit),
+  };
   private becomingReady: number[] = [];
   private unstarted = 0;
   private roundPending = false;
@@ -47,19 +57,11 @@ export class Dispatcher implements Dispatch {
     this.idle.delete(core);
   }
 
-  get now(): number {
-    return this.simulation.now;
-  }
-
   isIdle(core: number): boolean {
     return this.idle.has(core);
   }
 
-  nextIdleCore(from = 0): number {
-    return from < this.schedule.cores ? this.idle.next(Math.max(0, from)) : NONE;
-  }
-
-  start(task: number, core: number, queueCore = 0): void {
+  private start(task: number, core: number, queueCore: number): void {
     const { schedule } = this;
     const { tasks } = schedule;
     if (!this.deciding) schedule.reject(`started task ${task} outside its assign method`);
@@ -78,23 +80,11 @@ export class Dispatcher implements Dispatch {
       task,
       core,
       queueCore,
-      tasks.readyCycles[slot] === this.now ? tasks.enablers[slot] : this.triggerCore,
+      tasks.readyCycles[slot] === this.simulation.now ? tasks.enablers[slot] : this.triggerCore,
     );
   }
 
-  frameOf(task: number): Frame {
-    return this.schedule.tasks.frames[this.slotOf(task)].frame;
-  }
-
-  blockOf(task: number): number {
-    return this.schedule.tasks.blocks[this.slotOf(task)];
-  }
-
-  enablerOf(task: number): number {
-    return this.schedule.tasks.enablers[this.readySlotOf(task)];
-  }
-
-  forEachInput(task: number, visit: (core: number, bytes: number) => void): void {
+  private forEachInput(task: number, visit: (core: number, bytes: number) => void): void {
     const { tasks, edges } = this.schedule;
     for (let edge = tasks.firstInputs[this.readySlotOf(task)]; edge !== NONE; edge = edges.nextInputs[edge]) {
       visit(edges.producerCores[edge], edges.bytes[edge]);
@@ -124,14 +114,16 @@ export class Dispatcher implements Dispatch {
   }
 
   private readonly round: Handler = () => {
-    const spare = this.ready;
-    this.ready = this.becomingReady;
+    const { dispatch } = this;
+    const spare = dispatch.ready;
+    dispatch.now = this.simulation.now;
+    dispatch.ready = this.becomingReady;
     this.becomingReady = spare;
     // Popping keeps the array's storage, which setting its length would release.
     while (spare.length > 0) spare.pop();
     this.roundPending = false;
     this.deciding = true;
-    this.policy.assign?.(this);
+    this.policy.assign?.(dispatch);
     this.deciding = false;
   };
 }

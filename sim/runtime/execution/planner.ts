@@ -18,6 +18,14 @@ export class Planner implements Plan {
   private covered = new Float64Array(0);
   private highestPinnedCore = NONE;
   private unpinnedSinceBarrier = 0;
+  /** All that the policy gets to hold: the planner itself leads to the true costs. */
+  private readonly plan: Plan = {
+    task: (block, options) => this.task(block, options),
+    after: (task, earlier, bytes) => this.after(task, earlier, bytes),
+    blocks: (options) => this.blocks(options),
+    barrier: (cores) => this.barrier(cores),
+    borders: (borderBlocks, confinedBlocks) => this.borders(borderBlocks, confinedBlocks),
+  };
 
   constructor(schedule: Schedule, policy: Policy, records: Subscriber) {
     this.schedule = schedule;
@@ -32,7 +40,7 @@ export class Planner implements Plan {
     this.highestPinnedCore = NONE;
     this.unpinnedSinceBarrier = 0;
     this.current = open;
-    this.policy.cut(frame, this);
+    this.policy.cut(frame, this.plan);
     this.current = undefined;
 
     for (let block = 0; block < frame.blocks; block++) {
