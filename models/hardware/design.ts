@@ -18,7 +18,6 @@ export function designChip(given: ChipSettings, context: ModelContext): ChipDesi
     cores: tileOfCore.length,
     clockHz: settings.clock,
     mesh: mesh && { cols: mesh.cols, rows: mesh.rows, tileOfCore },
-    parts: { network: mesh !== undefined, transfers: true, memory: true },
     estimateMessageCycles: (fromCore, toCore, bytes) =>
       fromCore === toCore
         ? 0

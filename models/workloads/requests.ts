@@ -2,7 +2,6 @@
  * Each core thinks, asks the transfer controller and waits, again and again: the finite-source queue.
  * Left out: local memory, and a core's time to write a request, which belongs in `think`.
  */
-import { SimulationError } from "../../sim/kernel/errors.ts";
 import type { Settings } from "../../sim/parameters/declaration.ts";
 import { LIMITS } from "../../sim/parameters/limits.ts";
 import { State } from "../../sim/runtime/ledger.ts";
@@ -37,8 +36,7 @@ const PARAMETERS = {
 function run(context: RunContext, cores: number, settings: Settings<typeof PARAMETERS>): WorkloadRun {
   const { simulation, chip } = context;
   const { count, listLength, priorities } = settings;
-  const controller = chip.transfers?.();
-  if (controller === undefined) throw new SimulationError("this chip has no transfer controller");
+  const controller = chip.transfers();
   const tasks = new CoreTasks(context, cores);
   const sources = Array.from({ length: cores }, (_, core) => ({
     think: sampler(settings.think, simulation.random(`think/${core}`)),

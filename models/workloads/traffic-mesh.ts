@@ -11,8 +11,8 @@ export interface MeshShape {
 export const PACKET_FLITS = { type: "integer", min: 1, max: 65_536 } as const;
 
 export function bareMeshOf(context: ModelContext & { readonly chip: ChipDesign }): MeshShape {
-  const { mesh, parts } = context.chip;
-  if (mesh !== undefined && parts.network) return mesh;
+  const { mesh } = context.chip;
+  if (mesh !== undefined) return mesh;
   return context.refuse("kind", "drives a mesh, and this chip has none. Use the preset tile64 or tilepro64.");
 }
 

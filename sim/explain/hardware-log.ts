@@ -19,7 +19,7 @@ export class HardwareLog {
     const idleChip = design.build(new Simulation(0), {});
     this.design = design;
     this.messageSetupCycles = idleChip.messageSetupCycles;
-    this.network = design.parts.network ? idleChip.network?.() : undefined;
+    this.network = design.mesh ? idleChip.network?.() : undefined;
   }
 
   readonly addPacket = (packet: PacketRecord): void => {

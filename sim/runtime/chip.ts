@@ -74,10 +74,10 @@ export interface Chip {
   /** What it costs `core` to take one task from the ready queue that lives with `homeCore`, contention included. */
   takeFromQueue(core: number, homeCore: number, done: Handler): void;
 
-  /** Bare parts for the workloads that drive them; each is there when `ChipDesign.parts` says so. */
+  /** Bare parts for the workloads that drive them. There is a network if the design has a mesh. */
   network?(): Network;
-  transfers?(): TransferPort;
-  memory?(): MemoryPort;
+  transfers(): TransferPort;
+  memory(): MemoryPort;
 
   /** Called once, after the run: emits the link and resource records and any warnings. */
   finish(makespanCycles: number): ChipSummary;
@@ -95,7 +95,6 @@ export interface ChipView {
 export interface ChipDesign extends ChipView {
   /** Absent on a chip without a mesh. `tileOfCore` holds node numbers. */
   readonly mesh?: { readonly cols: number; readonly rows: number; readonly tileOfCore: readonly number[] };
-  readonly parts: { readonly network: boolean; readonly transfers: boolean; readonly memory: boolean };
   build(simulation: Simulation, records: Subscriber): Chip;
 }
 

@@ -82,7 +82,7 @@ export type CoreRecord = { readonly core: number; readonly tile: number | null }
 /** The physical meshes: user messages, cache requests, and memory traffic with the replies to cache requests. */
 export type NetworkName = "user" | "request" | "memory";
 
-/** Emitted on arrival. Packets are numbered in the order of creation, on each network from 0. */
+/** Emitted once its arrival is known, so not in order of time. Each network numbers its packets from 0. */
 export interface PacketRecord {
   readonly packet: number;
   readonly network: NetworkName;

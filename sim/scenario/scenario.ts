@@ -3,7 +3,7 @@ import { ConflictError, InputError } from "../parameters/errors.ts";
 import { chooseVariant, type Mapping, type Path, type Reader, readFields, readParameter } from "../parameters/read.ts";
 import type { Catalog } from "../runtime/catalog.ts";
 import type { ChipDesign } from "../runtime/chip.ts";
-import { type Experiment, underPolicy } from "../runtime/measure.ts";
+import { underPolicy } from "../runtime/measure.ts";
 import type { ModelContext } from "../runtime/model.ts";
 import type { DrivingWorkload, ScheduledWorkload, WorkloadShape } from "../runtime/workload.ts";
 import { Draft, isModulePath, PLUGGABLE, SELECTORS } from "./draft.ts";
@@ -20,26 +20,30 @@ export interface ScenarioValue {
 
 type Part = keyof typeof SELECTORS;
 
-/** A checked scenario, ready to run any number of times. */
-export class Scenario implements Experiment {
+/** A checked scenario, ready to run any number of times. Its internal members are left out of the published types. */
+export class Scenario {
   readonly name: string;
   readonly seed: number;
+  /** @internal */
   readonly chip: ChipDesign;
+  /** @internal */
   readonly workload: DrivingWorkload;
-  /** Absent for a workload that needs no policy. */
+  /** @internal Absent for a workload that needs no policy. */
   readonly shape: WorkloadShape | undefined;
   /** The names of its three models. */
   readonly models: { readonly chip: string; readonly workload: string; readonly policy: string | undefined };
-  /** Every value in effect, by dotted path. */
+  /** @internal Every value in effect, by dotted path. */
   readonly values = new Map<string, ScenarioValue>();
-  /** The absolute paths of its data files and plug-ins, by the dotted path of the key that names each. */
+  /** @internal The absolute paths of its data files and plug-ins, by the dotted path of the key that names each. */
   readonly files = new Map<string, string>();
-  /** The checked values as the models receive them: in cycles and bytes. */
+  /** @internal The checked values as the models receive them: in cycles and bytes. */
   readonly settings: Readonly<Mapping>;
+  /** @internal */
   readonly draft: Draft;
-  /** With its plug-ins. */
+  /** @internal With its plug-ins. */
   readonly catalog: Catalog;
 
+  /** @internal */
   static async load(source: ScenarioSource, overrides: readonly Override[], catalog: Catalog): Promise<Scenario> {
     const draft = new Draft(source, overrides);
     return new Scenario(draft, await withPlugins(catalog, draft));
@@ -71,12 +75,12 @@ export class Scenario implements Experiment {
     return [...this.draft.warnings];
   }
 
-  /** The same scenario with further overrides. */
+  /** @internal The same scenario with further overrides. */
   with(overrides: readonly Override[]): Promise<Scenario> {
     return Scenario.load(this.draft.source, [...this.draft.overrides, ...overrides], this.catalog);
   }
 
-  /** The serial run on one core that its speed-up is measured against; itself, if it is that run. */
+  /** @internal The serial run on one core that its speed-up is measured against; itself, if it is that run. */
   baseline(): Scenario | undefined {
     if (!this.workload.hasBaseline) return undefined;
     if (this.chip.cores === 1 && (this.models.policy ?? BASELINE_POLICY) === BASELINE_POLICY) return this;

@@ -2,7 +2,6 @@
  * Core 0 makes the data accesses of a trace, each when the one before has ended.
  * Left out: instruction fetches and the time between accesses, address translation, and Dinero's cache control records.
  */
-import { SimulationError } from "../../../sim/kernel/errors.ts";
 import type { InputFile } from "../../../sim/parameters/input-file.ts";
 import { State } from "../../../sim/runtime/ledger.ts";
 import { defineWorkload, type RunContext, type WorkloadRun } from "../../../sim/runtime/workload.ts";
@@ -11,8 +10,7 @@ import { AddressTrace, countAccesses } from "./trace.ts";
 const CORE = 0;
 
 function play({ simulation, chip, ledger }: RunContext, file: InputFile, passes: number): WorkloadRun {
-  const memory = chip.memory?.();
-  if (memory === undefined) throw new SimulationError("this chip has no caches");
+  const memory = chip.memory();
   const expected = passes * file.parsed(countAccesses);
   let trace = new AddressTrace(file);
   let passesLeft = passes;
