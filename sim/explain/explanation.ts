@@ -3,7 +3,7 @@ import type { Cause } from "./causes.ts";
 import type { Stretch } from "./stretches.ts";
 import type { WhatIf } from "./what-ifs.ts";
 
-export interface CriticalPath {
+interface CriticalPath {
   /** Cycles by cause, the largest first. They sum to the makespan. */
   readonly breakdown: Readonly<Record<Cause, number>>;
   /** Cycles by the state of the core that the path is on. They sum to the makespan too. */

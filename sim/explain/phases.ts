@@ -13,7 +13,7 @@ export interface Phase {
   readonly chainCycles: number;
 }
 
-export interface GraphAnalysis {
+interface GraphAnalysis {
   /** In the order of their tasks. */
   readonly phases: readonly Phase[];
   /** The makespan with a core for every task and all else free. */

@@ -10,7 +10,7 @@ type Trace = keyof typeof CSV_TRACES;
 type RecordOf<T extends Trace> = Records[(typeof CSV_TRACES)[T]["kind"]];
 
 /** Throws an InputError that names the file, and the line if one is being read. */
-export type Refuse = (reason: string) => never;
+type Refuse = (reason: string) => never;
 
 const TEXT_COLUMNS = ["state", "stage", "name", "type", "network", "kind"];
 const OPTIONAL_COLUMNS = ["task", "causeCore", "causeCycle", "block", "row", "col", "tile", "cameraFrame"];

@@ -1,5 +1,10 @@
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
+import { embeddedBytes } from "../../sim/report/packing.ts";
+import { runData } from "../../sim/report/run-data.ts";
 import { dotGraph } from "../explain/support.ts";
+import { scratchFolder } from "../support/cli.ts";
 import { T, uniformVideo } from "../support/simulate.ts";
 import { describeWithTools } from "../support/tools.ts";
 import { axisOf, boxesOf, captionOf, HOSTILE, parseCsv, readCsv, save, tryEveryChoice, useReports } from "./browser.ts";
@@ -10,6 +15,18 @@ const shownCycles = async (page) =>
     .exec(await captionOf(page, "timeline"))
     .slice(1)
     .map((text) => Number(text.replaceAll(",", "")));
+
+/** Of an outline made of one M, then H and V steps. */
+function areaOf(outline) {
+  let [x, y] = /M([\d.]+) ([\d.]+)/.exec(outline).slice(1).map(Number);
+  const bottom = y;
+  let area = 0;
+  for (const [, step, to] of outline.matchAll(/([HV])([\d.]+)/g)) {
+    if (step === "H") area += (to - x) * (bottom - y);
+    [x, y] = step === "H" ? [to, y] : [x, to];
+  }
+  return area;
+}
 
 describeWithTools("the report of a run", ["chromium"], () => {
   const { produce, open } = useReports();
@@ -209,13 +226,37 @@ describeWithTools("the report of a run", ["chromium"], () => {
       bytes: { kind: "constant", value: "99 B" },
       count: 3000,
     };
-    const page = await open(
-      produce("run", { chip: { preset: "ideal", cores: 4 }, workload }, "--traces", "spans,activity"),
+    const folder = produce(
+      "run",
+      { chip: { preset: "ideal", cores: 4 }, workload },
+      "--traces",
+      "spans,activity,cores",
+    );
+    const page = await open(folder);
+    // Computing is the lowest layer of each row, so its area is its share.
+    const outlines = await page.locator('#timeline [data-state="compute"]').getAttribute("d");
+    const { width, height } = await page.locator('#timeline [aria-label="spans"]').boundingBox();
+    const coreAt = await axisOf(page, "timeline", "y");
+    const rowPixels = height - 3 / (coreAt(1) - coreAt(0));
+    const shares = outlines.split("z", 4).map((outline) => areaOf(outline) / width / rowPixels);
+    expect(shares).toEqual(
+      readCsv(folder, "cores.csv").map(({ compute, transfer, idle }) =>
+        expect.closeTo(compute / (compute + transfer + idle), 2),
+      ),
     );
     expect(await captionOf(page, "timeline")).toContain("Aggregated");
     expect(await captionOf(page, "activity")).toContain("Aggregated");
     await page.getByLabel("Zoom in").click();
     expect(await captionOf(page, "timeline")).not.toContain("Aggregated");
+  });
+
+  test("says what was left out to keep the file small", async () => {
+    const taskBytes = embeddedBytes(runData(tiles).tasks) - 1;
+    const data = JSON.stringify(runData(tiles, { spanBytes: 300, taskBytes, frames: 9 }));
+    const html = readFileSync(join(tiles, "report.html"), "utf8").replace(/(?<=application\/json">)[^<]*/, () => data);
+    const page = await open(scratchFolder({ "report.html": html }));
+    expect(await captionOf(page, "timeline")).toContain("totals are exact but their order is lost");
+    expect(await captionOf(page, "frame")).toContain("only the first 1 of 2 frames");
   });
 
   test("has only the views that apply to a task graph and to the bare mesh", async () => {

@@ -137,3 +137,12 @@ export const tickText = (value: number): string => value.toLocaleString("en", { 
 export function marginFor(high: number): number {
   return Math.max(52, 32 + textWidth(tickText(Number((1.2 * high).toPrecision(2)))));
 }
+
+/** The scales of a grid of square cells, with row 0 at the top. */
+export function gridAxes(rows: number, cols: number, cellPixels: number, unit: string) {
+  const ticks = (count: number) => ({ ticks: wholeTicks(count - 1, (count * cellPixels) / 32), tickFormat: "d" });
+  return {
+    x: { domain: [-0.5, cols - 0.5], label: `Column (${unit})`, ...ticks(cols) },
+    y: { domain: [rows - 0.5, -0.5], label: `Row (${unit})`, ...ticks(rows) },
+  };
+}

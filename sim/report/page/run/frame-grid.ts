@@ -1,6 +1,6 @@
 import { counted, formatCount } from "../../../observe/format.ts";
 import type { RunData } from "../../data.ts";
-import { chart, pointerIn, swatch, wholeTicks } from "../chart.ts";
+import { chart, gridAxes, pointerIn, swatch } from "../chart.ts";
 import { Choice, most, range } from "../dom.ts";
 import { type Drawing, Figure } from "../figure.ts";
 import { BLANK, INK } from "../palette.ts";
@@ -58,18 +58,7 @@ export function frameFigure(run: RunData, rows: number, cols: number, tasks: Tas
         width: chartWidth,
         marginRight: chartWidth - xOf(cols),
         height: yOf(rows) + MARGIN.marginBottom,
-        x: {
-          domain: [-0.5, cols - 0.5],
-          label: "Column (blocks)",
-          ticks: wholeTicks(cols - 1, (cols * cell) / 40),
-          tickFormat: "d",
-        },
-        y: {
-          domain: [rows - 0.5, -0.5],
-          label: "Row (blocks)",
-          ticks: wholeTicks(rows - 1, (rows * cell) / 30),
-          tickFormat: "d",
-        },
+        ...gridAxes(rows, cols, cell, "blocks"),
         marks: gridLayers(grid, colourOf, colourBy.value === "core"),
       },
       [...keys, swatch("running", "none", INK), swatch("not started", BLANK)],

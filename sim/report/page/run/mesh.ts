@@ -2,7 +2,7 @@ import * as Plot from "@observablehq/plot";
 import { counted } from "../../../observe/format.ts";
 import type { LinkRecord } from "../../../runtime/records.ts";
 import type { RunData } from "../../data.ts";
-import { chart, rampKey, swatch, wholeTicks } from "../chart.ts";
+import { chart, gridAxes, rampKey, swatch } from "../chart.ts";
 import { Choice, most, range } from "../dom.ts";
 import { Figure, type Row } from "../figure.ts";
 import { BLANK, INK, inkOn, ramp } from "../palette.ts";
@@ -101,18 +101,7 @@ export function meshFigure(
           width: Math.min(width, Math.max(640, cols * cell + MARGIN.marginLeft + MARGIN.marginRight)),
           height: rows * cell + MARGIN.marginTop + MARGIN.marginBottom,
           marginRight: Math.max(MARGIN.marginRight, Math.min(width, 640) - MARGIN.marginLeft - cols * cell),
-          x: {
-            domain: [-0.5, cols - 0.5],
-            label: "Column (tiles)",
-            ticks: wholeTicks(cols - 1, (cols * cell) / 25),
-            tickFormat: "d",
-          },
-          y: {
-            domain: [rows - 0.5, -0.5],
-            label: "Row (tiles)",
-            ticks: wholeTicks(rows - 1, (rows * cell) / 25),
-            tickFormat: "d",
-          },
+          ...gridAxes(rows, cols, cell, "tiles"),
           color: { type: "identity" },
           marks: [
             Plot.geo(shown.map(arrowOf), {
