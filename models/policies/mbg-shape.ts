@@ -1,3 +1,5 @@
+import { borderCounts } from "../analytic/quality.ts";
+
 type Shape = [groupRows: number, groupCols: number];
 
 /** Rows and columns of groups. With only one of the two given, the other fills the cores. */
@@ -13,8 +15,9 @@ export function groupShape(
 }
 
 /**
- * The most nearly square of the equal splits into `cores` groups; of all
- * splits, if none is equal. If that many groups cannot be had, the next lower count is tried.
+ * The most nearly square of the equal splits into `cores` groups; of all splits, if none is equal. Strips with no fewer
+ * border blocks than slices would defeat the purpose, and do not count as equal. If that many groups cannot be had, the
+ * next lower count is tried.
  */
 function squarestShape(rows: number, cols: number, cores: number): Shape {
   const shapes: Shape[] = [];
@@ -22,7 +25,9 @@ function squarestShape(rows: number, cols: number, cores: number): Shape {
     if (cores % groupRows === 0 && cores / groupRows <= cols) shapes.push([groupRows, cores / groupRows]);
   }
   if (shapes.length === 0) return squarestShape(rows, cols, cores - 1);
-  const equal = shapes.filter(([groupRows, groupCols]) => rows % groupRows === 0 && cols % groupCols === 0);
+  const beatsSlices = (shape: Shape): boolean =>
+    borderCounts(rows, cols, ...shape).borderBlocks < (Math.min(cores, rows) - 1) * cols;
+  const equal = shapes.filter((shape) => rows % shape[0] === 0 && cols % shape[1] === 0 && beatsSlices(shape));
   // Groups of one area are the squarer the shorter their outline. A tie goes to fewer vertical cuts, which cost more quality.
   const outline = ([groupRows, groupCols]: Shape): number => rows * groupCols + cols * groupRows;
   return (equal.length > 0 ? equal : shapes).reduce((best, shape) => (outline(shape) <= outline(best) ? shape : best));

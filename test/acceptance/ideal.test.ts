@@ -49,3 +49,11 @@ test.each([
   });
   expect(run.quality).toMatchObject({ borderBlocks, confinedBlocks });
 });
+
+test.each([4, 8, 16, 32, 36, 45, 64])(
+  "on %i cores, the default groups of 720p have fewer border blocks than slices",
+  async (cores) => {
+    const bordersUnder = async (policy) => (await simulate(uniformVideo(45, 80, cores, policy))).quality.borderBlocks;
+    expect(await bordersUnder("mbg")).toBeLessThan(await bordersUnder("slice"));
+  },
+);
