@@ -35,15 +35,18 @@ const video = (preset, size, frames) => ({
 
 const typical = (pairs, side, figure) => median(pairs.map((pair) => pair[side][figure])).toPrecision(3);
 
-/** By the wall clock, so it needs two idle cores. */
+/**
+ * By the wall clock, so it needs two idle cores. Each worker first compiles the simulator for itself, which costs a
+ * second or two: a much shorter sweep gains less.
+ */
 export function* workers() {
-  const grid = "--vary chip.cores=4,8,16 --vary policy=wavefront,diagonal,dynamic-region,mbg --seeds 10";
-  const sweep = (jobs) => () => timedSweep(video("tilepro64", "cif", 3), `${grid} --jobs ${jobs}`, 120);
+  const grid = "--vary chip.cores=4,8,16 --vary policy=wavefront,diagonal,dynamic-region,mbg --seeds 40";
+  const sweep = (jobs) => () => timedSweep(video("tilepro64", "cif", 3), `${grid} --jobs ${jobs}`, 480);
   const pairs = inTurn(sweep(1), sweep(2), 3);
   if (pairs.some(([one, two]) => one.results !== two.results)) throw new Error("two workers gave other results");
   const both = (figure) => `${typical(pairs, 1, figure)} against ${typical(pairs, 0, figure)} s`;
   yield {
-    work: "A sweep of 120 runs: speed of 2 workers ÷ 1",
+    work: "A sweep of 480 runs: speed of 2 workers ÷ 1",
     atLeast: 1.7,
     ratio: median(pairs.map(([one, two]) => one.seconds / two.seconds)),
     detail: `${both("seconds")}; CPU time ${both("cpuSeconds")}`,
