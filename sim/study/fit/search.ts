@@ -1,5 +1,5 @@
 import type { FreeParameter } from "./free.ts";
-import { LocalModel, minus, type Position, rootMeanSquare, type Trial } from "./local-model.ts";
+import { LocalModel, logOf, minus, type Position, rootMeanSquare, type Trial } from "./local-model.ts";
 
 /** Undefined where the scenario cannot run. It snaps the position to values that can be written. */
 export type Evaluate = (position: Position) => Promise<Trial | undefined>;
@@ -7,7 +7,7 @@ export type Evaluate = (position: Position) => Promise<Trial | undefined>;
 /** A fit closer than this is exact. */
 const EXACT = 1e-7;
 /** No other start is tried after a fit as close as this. */
-const NEGLIGIBLE = 1e-4;
+const NEGLIGIBLE = 5e-4;
 const MOST_DESCENTS = 4;
 const SAME_PLACE = 0.05;
 const MOST_ROUNDS = 40;
@@ -18,6 +18,9 @@ const SCATTER_RADII = [2, 0.5, 1, 4, 0.25, 2, 1, 8];
 const SCATTER_PER_PARAMETER = 6;
 /** The simulator's steps matter if they are at least this share of the error. */
 const ROUGH = 0.15;
+/** No row counts for more than this many average ones, and no answer's error may exceed so many steps. */
+const LARGEST_WEIGHT = 20;
+const WITHIN_STEPS = 3;
 /** Of each parameter's value. */
 const PRECISION = 0.0005;
 const LITTLE_GAIN = 0.02;
@@ -41,6 +44,8 @@ export class Search {
   wasCutShort = false;
   /** The size of the simulator's steps around the best trial, as a relative error; 0 if it never mattered. */
   roughness = 0;
+  /** The same for each row. */
+  private steps: readonly number[] = [];
   private model: LocalModel | undefined;
   private readonly free: readonly FreeParameter[];
   private readonly evaluate: Evaluate;
@@ -72,7 +77,7 @@ export class Search {
       if (winner === undefined || search.best.error < winner.best.error) winner = search;
       if (agrees || winner.best.error < NEGLIGIBLE) break;
     }
-    await winner?.scatter();
+    await winner?.polish();
     return winner;
   }
 
@@ -105,13 +110,35 @@ export class Search {
   }
 
   /**
-   * Where the remaining error is no larger than the simulator's steps, slopes lead no further, and a better value may
+   * Once the residuals are smaller than the simulator's steps, the least error goes to whichever trial is luckiest in
+   * the roughest rows. So the rest of the search weighs each row by its smoothness.
+   */
+  private async polish(): Promise<void> {
+    await this.scatter(() => this.best.error < this.roughness);
+    if (this.best.error >= this.roughness || this.isPrecise()) return;
+    const steps = this.steps.map((step) => Math.max(step, this.roughness / LARGEST_WEIGHT));
+    const least = steps.reduce((a, b) => Math.min(a, b));
+    const weighed = ({ position, ratios: own }: Trial): Trial => {
+      const ratios = own.map((ratio, row) => ratio ** (least / steps[row]));
+      return { position, ratios, error: rootMeanSquare(ratios.map(logOf)) };
+    };
+    const evaluate: Evaluate = (position) => this.evaluate(position).then((trial) => trial && weighed(trial));
+    const search = new Search(this.free, evaluate, weighed(this.best));
+    search.model = this.model;
+    await search.descend();
+    await search.scatter(() => false);
+    const found = await this.evaluate(search.best.position);
+    if (found && found.error < WITHIN_STEPS * this.roughness) this.best = found;
+  }
+
+  /**
+   * Where the remaining error is not much larger than the simulator's steps, slopes lead no further, and a better value may
    * lie behind a step. So it tries points all over the region that the error leaves open.
    */
-  private async scatter(): Promise<void> {
+  private async scatter(isDone: () => boolean): Promise<void> {
     let drawn = 0;
     for (let round = 0, stalls = 0; round < MOST_ROUNDS && stalls < SCATTER_RADII.length; round++) {
-      if (this.model === undefined || this.isPrecise()) return;
+      if (this.model === undefined || this.isPrecise() || isDone()) return;
       const { error, position } = this.best;
       const radius = Math.min(LARGEST_EFFECT, Math.max(error, this.roughness) * SCATTER_RADII[stalls]);
       const moves = this.model.principalMoves().map((move) => {
@@ -139,6 +166,7 @@ export class Search {
     const smooth = LocalModel.fromCloud(cloud);
     const deviations = cloud.map(({ ratios, position }) => minus(ratios, smooth.ratiosAt(position)));
     const steps = this.best.ratios.map((_, row) => rootMeanSquare(deviations.map((deviation) => deviation[row])));
+    this.steps = steps;
     this.roughness = rootMeanSquare(steps);
     const rows = [...steps.keys()].sort((a, b) => steps[a] - steps[b]);
     for (const share of [1, 0.75, 0.5])
