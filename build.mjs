@@ -1,36 +1,70 @@
-// Bundles the report's browser code. Every report embeds the bundle, so it carries its libraries' licences.
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+// Runs after tsc, and adds to dist/: the report's browser code, the command line in one piece, and the JSON Schema.
+import { execFileSync } from "node:child_process";
+import { mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
+import { CATALOG } from "./dist/models/index.js";
+import { scenarioSchema } from "./dist/sim/scenario/schema.js";
+import { SWEEP_SCHEMA } from "./dist/sim/study/sweep-schema.js";
 
 const root = fileURLToPath(new URL(".", import.meta.url));
+process.chdir(root);
 
-const { metafile } = await build({
-  absWorkingDir: root,
-  entryPoints: { page: "sim/report/page/main.ts", style: "sim/report/page/style.css" },
-  outdir: "dist/report",
-  bundle: true,
-  minify: true,
-  target: "es2023",
-  metafile: true,
-  logLevel: "warning",
-});
+/** The bundle's text, headed by the licences of the libraries in it. */
+async function bundle(entry, options = {}) {
+  const common = {
+    absWorkingDir: root,
+    bundle: true,
+    write: false,
+    metafile: true,
+    target: "es2023",
+    logLevel: "warning",
+  };
+  const { metafile, outputFiles } = await build({ ...common, entryPoints: [entry], outdir: "dist", ...options });
+  const libraries = Object.entries(Object.values(metafile.outputs)[0].inputs)
+    .filter(([, { bytesInOutput }]) => bytesInOutput > 0)
+    .flatMap(([path]) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []);
+  const notices = [...new Set(libraries)].sort().map(noticeOf).join("\n\n\n").replaceAll("*/", "* /");
+  return `${notices && `/*! Libraries in this script\n\n${notices}\n*/\n`}${outputFiles[0].text}`;
+}
 
-const libraries = Object.entries(metafile.outputs["dist/report/page.js"].inputs)
-  .filter(([, { bytesInOutput }]) => bytesInOutput > 0)
-  .flatMap(([path]) => /^.*node_modules\/(?:@[^/]+\/)?[^/]+/.exec(path) ?? []);
-
-const notices = [...new Set(libraries)].sort().map((library) => {
-  const folder = join(root, library);
-  const { name, version } = JSON.parse(readFileSync(join(folder, "package.json"), "utf8"));
+function noticeOf(folder) {
+  const { name, version } = JSON.parse(readFileSync(`${folder}/package.json`, "utf8"));
   const licence = readdirSync(folder).find((file) => /^licen[cs]e/i.test(file));
-  if (licence === undefined) throw new Error(`${name} has no licence file.`);
-  return `${name} ${version}\n\n${readFileSync(join(folder, licence), "utf8").trim()}`;
-});
+  const text = licence
+    ? readFileSync(`${folder}/${licence}`, "utf8")
+    : /^#* *LICENSE[\s\S]*/im.exec(readFileSync(`${folder}/README.md`, "utf8"))?.[0];
+  if (text === undefined) throw new Error(`${name} has no licence.`);
+  return `${name} ${version}\n\n${text.trim()}`;
+}
 
-const bundle = join(root, "dist/report/page.js");
-const script = `/*! Libraries in this script\n\n${notices.join("\n\n\n").replaceAll("*/", "* /")}\n*/\n${readFileSync(bundle, "utf8")}`;
-if (/<\/script|<!--/i.test(script))
-  throw new Error("The bundle holds text that would end or upset its <script> element.");
-writeFileSync(bundle, script);
+async function buildReportPage() {
+  const script = await bundle("sim/report/page/main.ts", { minify: true });
+  if (/<\/script|<!--/i.test(script))
+    throw new Error("The bundle holds text that would end or upset its <script> element.");
+  mkdirSync("dist/report", { recursive: true });
+  writeFileSync("dist/report/page.js", script);
+  writeFileSync("dist/report/style.css", await bundle("sim/report/page/style.css", { minify: true }));
+}
+
+/** sim/cli/launcher.ts says why. */
+async function buildCommandLine() {
+  const forNode = { platform: "node", format: "cjs", define: { "import.meta.url": "moduleUrl" } };
+  const program = await bundle("sim/cli/main.ts", {
+    ...forNode,
+    external: ["tinypool", "jstat", "ml-*", "csv-*"],
+    // The version that yargs asks for builds Unicode tables as it loads, which takes longer than all of Node's start.
+    alias: { "string-width": "string-width" },
+  });
+  const body = program.replaceAll(/(?<=await )import\(/g, "importModule(");
+  writeFileSync("dist/cli.cjs", `(function (require, importModule, moduleUrl) {"use strict";${body}\n})`);
+  const banner = { js: 'const moduleUrl = require("node:url").pathToFileURL(__filename).href;' };
+  writeFileSync("dist/meshwave.cjs", await bundle("sim/cli/launcher.ts", { ...forNode, banner }), { mode: 0o755 });
+  rmSync("dist/cli.cjs.cache", { force: true });
+  const env = { ...process.env, MESHWAVE_WRITE_CODE_CACHE: "1" };
+  execFileSync(process.execPath, ["dist/meshwave.cjs", "run", "scenarios/wavefront-5x5.yaml"], { env, stdio: "pipe" });
+}
+
+await buildReportPage();
+await buildCommandLine();
+writeFileSync("dist/scenario.schema.json", `${JSON.stringify(scenarioSchema(CATALOG, SWEEP_SCHEMA), null, 2)}\n`);

@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 import yargs from "yargs";
 import { CATALOG } from "../../models/index.ts";
 import { SimulationError } from "../kernel/errors.ts";
@@ -58,9 +57,11 @@ process.stdout.on("error", (error: NodeJS.ErrnoException) => {
   if (error.code !== "EPIPE") throw error;
 });
 
-try {
-  await cli.parseAsync();
-} catch (error) {
+Promise.resolve()
+  .then(() => cli.parseAsync())
+  .catch(reportFailure);
+
+function reportFailure(error: unknown): void {
   // By name, because a plug-in may bring its own copy of the classes.
   const name = error instanceof Error ? error.name : "";
   const isBadInput = name === "InputError" || name === "ConflictError";
