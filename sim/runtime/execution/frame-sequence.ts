@@ -46,7 +46,7 @@ export class FrameSequence {
     this.schedule = schedule;
     this.workload = workload;
     this.workOf = workload.open(context.simulation);
-    this.planner = new Planner(schedule, policy, context.records);
+    this.planner = new Planner(schedule, policy, context);
     this.framesInFlight = policy.framesInFlight ?? 1;
     if (!Number.isInteger(this.framesInFlight) || this.framesInFlight < 1) {
       schedule.reject(`asked for ${this.framesInFlight} frames in flight; it must be a whole number of at least 1`);

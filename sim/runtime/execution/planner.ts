@@ -2,6 +2,7 @@ import { LIMITS } from "../../parameters/limits.ts";
 import { type Stage, WHOLE_BLOCK } from "../frame.ts";
 import type { Plan, Policy, TaskOptions } from "../policy.ts";
 import type { Subscriber } from "../records.ts";
+import type { RunContext } from "../workload.ts";
 import type { OpenFrame } from "./open-frame.ts";
 import { BARRIER, isIndex, type Schedule } from "./schedule.ts";
 import { NONE, Status } from "./task-table.ts";
@@ -18,6 +19,10 @@ export class Planner implements Plan {
   private covered = new Float64Array(0);
   private highestPinnedCore = NONE;
   private unpinnedSinceBarrier = 0;
+  private firstBlockTask = 0;
+  private keeps: ((block: number, input: number) => boolean) | undefined;
+  /** An edge that others imply changes no time; only records and footprints ask for it. */
+  private readonly omitsImpliedEdges: boolean;
   /** All that the policy gets to hold: the planner itself leads to the true costs. */
   private readonly plan: Plan = {
     task: (block, options) => this.task(block, options),
@@ -27,7 +32,8 @@ export class Planner implements Plan {
     borders: (borderBlocks, confinedBlocks) => this.borders(borderBlocks, confinedBlocks),
   };
 
-  constructor(schedule: Schedule, policy: Policy, records: Subscriber) {
+  constructor(schedule: Schedule, policy: Policy, { records, chip }: RunContext) {
+    this.omitsImpliedEdges = !(records.task || records.dependency || chip.dataPath);
     this.schedule = schedule;
     this.policy = policy;
     this.records = records;
@@ -88,15 +94,13 @@ export class Planner implements Plan {
     const { frame } = this.open;
     const first = this.schedule.tasks.next;
     this.checkStage(stage);
-    let block = 0;
-    const linkInput = (input: number, bytes: number): void => {
-      if (keeps === undefined || keeps(block, input)) this.link(first + block, first + input, bytes);
-    };
-    for (; block < frame.blocks; block++) {
+    this.firstBlockTask = first;
+    this.keeps = keeps;
+    for (let block = 0; block < frame.blocks; block++) {
       const core = coreOf === undefined ? NONE : coreOf(block);
       if (coreOf !== undefined) this.schedule.checkCore(core, "pinned a task to");
       this.add(block, core, stage, 0, 1);
-      frame.forEachInput(block, linkInput);
+      frame.forEachInput(block, this.linkInput);
     }
     return first;
   }
@@ -131,6 +135,25 @@ export class Planner implements Plan {
     open.borderBlocks = borderBlocks;
     open.confinedBlocks = confinedBlocks;
   }
+
+  /** Gives the newest task, which `blocks` has just added, one of its block's inputs. */
+  private readonly linkInput = (input: number, bytes: number): void => {
+    const { tasks, edges } = this.schedule;
+    const task = tasks.next - 1;
+    const earlier = this.firstBlockTask + input;
+    if (this.keeps !== undefined && !this.keeps(task - this.firstBlockTask, input)) return;
+    const core = tasks.pinnedCores[task & tasks.mask];
+    if (this.omitsImpliedEdges && core !== NONE) {
+      // A core keeps the order of its own tasks, and one message serves all that it has after the first receiver.
+      if (core === tasks.pinnedCores[earlier & tasks.mask]) return;
+      const sibling = tasks.firstOutputs[earlier & tasks.mask];
+      if (sibling !== NONE && core === tasks.pinnedCores[edges.consumers[sibling] & tasks.mask]) {
+        edges.bytes[sibling] += bytes;
+        return;
+      }
+    }
+    this.link(task, earlier, bytes);
+  };
 
   private get open(): OpenFrame {
     return this.current ?? this.schedule.reject("used a plan after its cut had returned");
