@@ -9,7 +9,7 @@ workload:
     kind: trace
     file: data/cockatoo_720p_ibbp.csv
     # The costs are x264's on an AMD EPYC. A 700 MHz tile is taken to need 100 times as long,
-    # which puts a frame on 45 cores near the 70 ms that Wang et al. measured.
+    # which puts a frame of 45 slices near the 70 ms that Wang et al. measured.
     scale: 100
 policy: mbg
 sweep:

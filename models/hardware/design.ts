@@ -30,6 +30,12 @@ export function designChip(given: ChipSettings, context: ModelContext): ChipDesi
 function warnOfIgnoredKeys({ mesh, memory, sync, dataPath }: ChipSettings, context: ModelContext): void {
   const ignored: [key: string, isIgnored: boolean, reason: string][] = [
     ["placement", mesh === undefined, "on a chip without a mesh"],
+    [
+      "mesh.bufferFlits",
+      mesh?.model === "packet" &&
+        mesh.bufferFlits > Math.max(mesh.hopCycles, mesh.injectCycles) + mesh.creditCycles + mesh.turnCycles,
+      "at this depth, except with mesh.model: flit",
+    ],
     ["crossbar", mesh !== undefined, "on a chip with a mesh"],
     ["transfer.tile", mesh === undefined || dataPath !== "dma", "without a mesh and dataPath: dma"],
     ["memory.homeTile", memory.homing !== "tile", "unless memory.homing is tile"],

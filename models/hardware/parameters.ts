@@ -28,7 +28,11 @@ const cache = (size: string, ways: number, line: string, hitCycles: number, writ
 
 /** The keys of every chip, with the TILEPro64's defaults. */
 export const CHIP_PARAMETERS = {
-  clock: { type: "frequency", default: "700 MHz", description: "The clock of cores, caches and mesh" },
+  clock: {
+    type: "frequency",
+    default: "700 MHz",
+    description: "The clock of cores, caches and mesh. A cost that is written as a time does not shrink as it rises",
+  },
   cores: { type: "integer", min: 1, max: LIMITS.cores, default: 64, description: "Cores that run the workload" },
   placement: PLACEMENT,
   dataPath: {

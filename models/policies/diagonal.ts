@@ -33,7 +33,11 @@ export const diagonal = definePolicy({
       description: "n: a block runs as n × n units in dovetail order. Two halves, if left out",
     },
   },
-  create(settings, { chip: { cores }, workload: { rows, cols }, refuse }) {
+  create(settings, { chip: { cores }, workload: { rows, cols }, refuse, warn }) {
+    warn(
+      "",
+      "diagonal assumes that part of a block's results can be used, which standard H.264 encoders do not offer; no quality loss is estimated for that.",
+    );
     const pieces = blockPieces(cols, settings);
     if (rows * cols * pieces.count > LIMITS.tasksPerFrame) {
       refuse("units", `would make ${rows * cols * pieces.count} tasks a frame; the limit is ${LIMITS.tasksPerFrame}.`);

@@ -25,10 +25,16 @@ function squarestShape(rows: number, cols: number, cores: number): Shape {
     if (cores % groupRows === 0 && cores / groupRows <= cols) shapes.push([groupRows, cores / groupRows]);
   }
   if (shapes.length === 0) return squarestShape(rows, cols, cores - 1);
-  const beatsSlices = (shape: Shape): boolean =>
-    borderCounts(rows, cols, ...shape).borderBlocks < (Math.min(cores, rows) - 1) * cols;
-  const equal = shapes.filter((shape) => rows % shape[0] === 0 && cols % shape[1] === 0 && beatsSlices(shape));
+  const equal = shapes.filter(
+    (shape) => rows % shape[0] === 0 && cols % shape[1] === 0 && beatsSlices(rows, cols, shape),
+  );
   // Groups of one area are the squarer the shorter their outline. A tie goes to fewer vertical cuts, which cost more quality.
   const outline = ([groupRows, groupCols]: Shape): number => rows * groupCols + cols * groupRows;
   return (equal.length > 0 ? equal : shapes).reduce((best, shape) => (outline(shape) <= outline(best) ? shape : best));
+}
+
+/** Whether the groups have fewer border blocks than as many slices would. */
+export function beatsSlices(rows: number, cols: number, [groupRows, groupCols]: Shape): boolean {
+  const slices = Math.min(groupRows * groupCols, rows);
+  return borderCounts(rows, cols, groupRows, groupCols).borderBlocks < borderCounts(rows, cols, slices, 1).borderBlocks;
 }

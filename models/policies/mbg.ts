@@ -1,7 +1,7 @@
 import type { Stage, VideoFrame } from "../../sim/runtime/frame.ts";
 import { definePolicy, type Plan } from "../../sim/runtime/policy.ts";
 import { Groups } from "./groups.ts";
-import { groupShape } from "./mbg-shape.ts";
+import { beatsSlices, groupShape } from "./mbg-shape.ts";
 import { cutWavefront } from "./wavefront.ts";
 
 const EXCHANGE: Stage = { name: "exchange", from: 0, to: 0 };
@@ -30,7 +30,7 @@ export const mbg = definePolicy({
       description: "Columns of groups. With only one of the two given, the other fills the cores",
     },
   },
-  create(settings, { chip: { cores }, workload: { rows, cols }, refuse }) {
+  create(settings, { chip: { cores }, workload: { rows, cols }, refuse, warn }) {
     const [groupRows, groupCols] = groupShape(rows, cols, cores, settings);
     if (groupRows > rows) refuse("rows", `${groupRows} rows of groups do not fit a frame of ${rows} rows of blocks.`);
     if (groupCols > cols)
@@ -39,6 +39,12 @@ export const mbg = definePolicy({
       refuse(
         settings.rows ? "rows" : "cols",
         `${groupRows}×${groupCols} groups need ${groupRows * groupCols} cores, but the chip has ${cores}.`,
+      );
+    }
+    if (!settings.rows && !settings.cols && groupCols > 1 && !beatsSlices(rows, cols, [groupRows, groupCols])) {
+      warn(
+        "",
+        `${groupRows}×${groupCols} groups have no fewer border blocks than slices. Give rows and cols, or other cores.`,
       );
     }
     const groups = new Groups(rows, cols, groupRows, groupCols);

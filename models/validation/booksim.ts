@@ -1,7 +1,9 @@
 import type { Figure, Source } from "./figure.ts";
 import type { Lab } from "./lab.ts";
 
-const SCENARIO = "traffic";
+const [REPLAY, TRAFFIC] = ["traffic-replay", "traffic"];
+/** BookSim's router, which the replay's scenario has already. */
+const TIMING = { model: "flit", hopCycles: 3, creditCycles: 2, injectCycles: 2, turnCycles: 0 };
 const OFFERED = "offered_flits_per_node_cycle";
 const ACCEPTED = "accepted_flits_per_node_cycle";
 const LATENCY = "mean_packet_latency_cycles";
@@ -22,7 +24,7 @@ function replay({ bundle }: Lab, side: number, flits: number): Figure {
     figure: `${side}×${side} replay: packets that arrive in the same cycle`,
     published: arrivals.size,
     async ours(lab) {
-      const { records } = await lab.run(SCENARIO, set, ["packet"]);
+      const { records } = await lab.run(REPLAY, set, ["packet"]);
       return records.packet.filter(({ packet, arrivalCycle }) => arrivals.get(packet) === arrivalCycle).length;
     },
   };
@@ -50,21 +52,22 @@ function curves({ bundle }: Lab): Figure[] {
   return points.map(({ cols, rows, flits, buffer, rate, published, pattern, saturated }, index) => {
     const isLastStable = !saturated && points[index + 1].saturated;
     const set = {
-      "chip.mesh.cols": cols,
-      "chip.mesh.rows": rows,
-      "chip.mesh.bufferFlits": buffer,
-      "workload.pattern": pattern,
-      "workload.packetFlits": flits,
-      "workload.rate": rate,
-      "workload.warmupCycles": 2000,
-      "workload.measureCycles": Math.round(((isLastStable ? 5 : 1) * PACKETS * flits) / (rate * cols * rows)),
+      "chip.mesh": { ...TIMING, cols, rows, bufferFlits: buffer },
+      workload: {
+        kind: "traffic",
+        pattern,
+        packetFlits: flits,
+        rate,
+        warmupCycles: 2000,
+        measureCycles: Math.round(((isLastStable ? 5 : 1) * PACKETS * flits) / (rate * cols * rows)),
+      },
     };
     return {
       figure: `${cols}×${rows} ${pattern}, ${flits}-flit, load ${rate}: ${saturated ? "throughput" : "latency (cycles)"}`,
       published,
       tolerance: isLastStable ? 0.06 : 0.03,
       async ours(lab) {
-        const { mesh } = await lab.run(SCENARIO, set);
+        const { mesh } = await lab.run(TRAFFIC, set);
         return (saturated ? mesh.acceptedRate : mesh.meanLatencyCycles) ?? Number.NaN;
       },
     };
@@ -73,6 +76,6 @@ function curves({ bundle }: Lab): Figure[] {
 
 export const BOOKSIM: Source = {
   name: "BookSim 2",
-  scenarios: [SCENARIO],
+  scenarios: [REPLAY, TRAFFIC],
   figures: (lab) => [replay(lab, 8, 4), replay(lab, 4, 1), ...curves(lab)],
 };

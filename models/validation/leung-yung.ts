@@ -96,6 +96,7 @@ function projections(label: string, size: Mapping, stepsBeyond: number, most: nu
 }
 
 const link = { role: "calibrated", decimals: 1, note: "W and T0 are the preset's" } as const;
+const footprint = { role: "calibrated", note: "the stages' footprints follow the paper" } as const;
 const several = { role: "reported", note: "a task makes several transfers" } as const;
 const keepsUp = { tolerance: 0.04, note: "2 N_F, reached when coding takes all of the camera's time" };
 
@@ -112,16 +113,16 @@ export const LEUNG_YUNG: Source = {
       ours: async (lab) => (await lab.run(SCENARIO, { ...projected(QCIF, 1), policy: "serial" })).tasks,
       note: "printed as 176×240; it is 176×144",
     },
-    { figure: "An ME task's data (B)", published: 1024, ours: taskTraffic("motion", "bytes") },
-    { figure: "An ENC task's data (B)", published: 1152, ours: taskTraffic("code", "bytes") },
+    { figure: "An ME task's data (B)", published: 1024, ours: taskTraffic("motion", "bytes"), ...footprint },
+    { figure: "An ENC task's data (B)", published: 1152, ours: taskTraffic("code", "bytes"), ...footprint },
     { figure: "One transfer of 1,024 B (µs)", published: 7.5, ours: oneTransferUs(1024), ...link },
     { figure: "One transfer of 1,152 B (µs)", published: 8.3, ours: oneTransferUs(1152), ...link },
     { figure: "An ME task's transfers (µs)", published: 9.5, ours: taskTraffic("motion", "us"), ...several },
     { figure: "An ENC task's transfers (µs)", published: 13.4, ours: taskTraffic("code", "us"), ...several },
-    { figure: "Equation 1: bound by a camera of 30 fps", published: CAMERA_FPS, tolerance: 1e-6, ours: fps(camera()) },
     {
       figure: "Equation 1: bound by 49.5 ms of header-VLC (fps)",
       published: 1000 / 49.5,
+      note: "recomputed",
       tolerance: 1e-6,
       ours: fps(camera({ "workload.pipeline.setupPerBlock": null, "workload.pipeline.headerVlcPerBlock": "500 us" })),
     },

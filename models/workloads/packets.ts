@@ -40,7 +40,7 @@ export const packets = defineWorkload({
     if (unsized === undefined && packetFlits !== undefined) {
       context.warn("packetFlits", `has no effect, because ${file.name} gives the flits of every packet.`);
     }
-    return { start: (run) => replay(list, packetFlits ?? 0, run) };
+    return { usesWholeMesh: true, start: (run) => replay(list, packetFlits ?? 0, run) };
   },
 });
 

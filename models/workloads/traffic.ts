@@ -33,7 +33,10 @@ export const traffic = defineWorkload({
   parameters: PARAMETERS,
   create(settings, context) {
     const plan = { ...settings, pattern: choosePattern(settings, bareMeshOf(context), context) };
-    return { start: ({ simulation, chip, records }) => new TrafficRun(simulation, networkOf(chip), records, plan) };
+    return {
+      usesWholeMesh: true,
+      start: ({ simulation, chip, records }) => new TrafficRun(simulation, networkOf(chip), records, plan),
+    };
   },
 });
 

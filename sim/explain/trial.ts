@@ -1,3 +1,4 @@
+import { isExplained } from "../parameters/errors.ts";
 import { measure } from "../runtime/measure.ts";
 import { Scenario } from "../scenario/scenario.ts";
 import type { Change } from "./changes.ts";
@@ -6,9 +7,6 @@ import { withEqualCosts, withFreeMessages } from "./idealisations.ts";
 export type Outcome =
   | { readonly makespanCycles: number; readonly estimatedLossDb: number; readonly error: null }
   | { readonly makespanCycles: null; readonly estimatedLossDb: null; readonly error: string };
-
-/** By name, because a plug-in may bring its own copy of the classes. */
-const REFUSALS = ["InputError", "ConflictError", "SimulationError"];
 
 const ORIGIN = "what-if";
 
@@ -22,8 +20,8 @@ export async function tryChange(
     const { makespanCycles, quality } = measure(await changed(base, change), { onProgress });
     return { makespanCycles, estimatedLossDb: quality.estimatedLossDb, error: null };
   } catch (error) {
-    if (!(error instanceof Error && REFUSALS.includes(error.name))) throw error;
-    return { makespanCycles: null, estimatedLossDb: null, error: error.message.replace(`${ORIGIN}: `, "") };
+    if (!isExplained(error)) throw error;
+    return { makespanCycles: null, estimatedLossDb: null, error: (error as Error).message.replace(`${ORIGIN}: `, "") };
   }
 }
 

@@ -70,8 +70,9 @@ export class BitSet {
 
   /** The smallest member that is at least `from` (0 to the bound), or -1. */
   next(from: number): number {
+    // lowestBit is written out, because V8 stops inlining before it gets here from the event loop.
     const rest = this.words[from >> 5] & (-1 << from);
-    if (rest !== 0) return (from & ~31) + lowestBit(rest);
+    if (rest !== 0) return (from | 31) - Math.clz32(rest & -rest);
     const nextWord = (from >> 5) + 1;
     let group = nextWord >> 5;
     let occupied = this.summary[group] & (-1 << nextWord);
@@ -79,7 +80,8 @@ export class BitSet {
       if (++group === this.summary.length) return -1;
       occupied = this.summary[group];
     }
-    const word = (group << 5) + lowestBit(occupied);
-    return (word << 5) + lowestBit(this.words[word]);
+    const word = (group << 5) + 31 - Math.clz32(occupied & -occupied);
+    const members = this.words[word];
+    return (word << 5) + 31 - Math.clz32(members & -members);
   }
 }

@@ -1,4 +1,4 @@
-import { existsSync, mkdirSync, mkdtempSync, readFileSync, renameSync, rmSync, writeFileSync } from "node:fs";
+import { existsSync, mkdirSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { InputError } from "../parameters/errors.ts";
 import type { Subscriber } from "../runtime/records.ts";
@@ -7,6 +7,7 @@ import { allValues, resolvedYaml } from "../scenario/resolved.ts";
 import { type RunOptions, runScenario } from "../scenario/run.ts";
 import type { Scenario } from "../scenario/scenario.ts";
 import { type Cell, CsvWriter } from "./csv.ts";
+import { moveFiles, moveToPrevious } from "./move-files.ts";
 import { perfettoWriter } from "./perfetto.ts";
 import { CSV_TRACES, TRACE_NAMES, type TraceName, traceFileName } from "./trace-files.ts";
 
@@ -50,11 +51,10 @@ export function runToFolder(scenario: Scenario, directory: string, options: RunF
     writeFileSync(join(staging, RUN_FILES.setup), `${JSON.stringify(setupOf(scenario), null, 2)}\n`);
     writeFileSync(join(staging, RUN_FILES.summary), `${JSON.stringify(summary, null, 2)}\n`);
     if (holdsOtherResults(directory, staging)) {
-      const previous = unusedSubfolder(directory);
-      moveResults(directory, previous);
+      const previous = moveToPrevious(directory, OWN_FILES);
       options.onMoved?.(previous);
     }
-    moveResults(staging, directory);
+    moveFiles(OWN_FILES, staging, directory);
     return summary;
   } finally {
     try {
@@ -99,15 +99,4 @@ function holdsOtherResults(directory: string, staging: string): boolean {
   const same = (file: string): boolean =>
     existsSync(join(directory, file)) && readFileSync(join(directory, file)).equals(readFileSync(join(staging, file)));
   return OWN_FILES.some((file) => existsSync(join(directory, file))) && !Object.values(RUN_FILES).every(same);
-}
-
-function unusedSubfolder(directory: string): string {
-  let number = 1;
-  while (existsSync(join(directory, `previous-${number}`))) number++;
-  return join(directory, `previous-${number}`);
-}
-
-function moveResults(from: string, to: string): void {
-  mkdirSync(to, { recursive: true });
-  for (const file of OWN_FILES) if (existsSync(join(from, file))) renameSync(join(from, file), join(to, file));
 }

@@ -1,9 +1,8 @@
 import type { Frame, VideoFrame } from "../runtime/frame.ts";
+import { BLOCK_PIXELS } from "../runtime/frame.ts";
 import type { TaskRecord } from "../runtime/records.ts";
 import type { FrameWork } from "../runtime/workload.ts";
 import { describeTask, groupBy, type Violations } from "./violations.ts";
-
-const BLOCK_PIXELS = 16;
 
 /** The stages that use the neighbours' pixels and make the block's own. */
 const CODING_STAGES = ["code", "encode"];

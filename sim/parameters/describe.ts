@@ -61,7 +61,7 @@ function describeValue(parameter: Parameter): string {
 }
 
 /** As YAML on one line. */
-function inline(value: unknown): string {
+export function inline(value: unknown): string {
   if (Array.isArray(value)) return `[${value.map(inline).join(", ")}]`;
   if (!isMapping(value)) return String(value);
   return `{ ${Object.entries(value)

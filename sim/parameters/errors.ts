@@ -25,3 +25,8 @@ export function suggestion(word: string, choices: readonly string[]): string {
   const near = least < typed.length && least <= Math.max(2, typed.length / 3);
   return `${near ? `Did you mean "${choices[distances.indexOf(least)]}"? ` : ""}Choices: ${choices.join(", ")}.`;
 }
+
+/** Whether an error already names its place and cause. By name, because a plug-in may bring its own copy of the classes. */
+export function isExplained(error: unknown): boolean {
+  return error instanceof Error && ["InputError", "ConflictError", "SimulationError"].includes(error.name);
+}

@@ -37,7 +37,7 @@ export function isDimension(type: string): type is Dimension {
   return Object.hasOwn(FACTORS, type);
 }
 
-export function unitsOf(dimension: Dimension): string[] {
+function unitsOf(dimension: Dimension): string[] {
   return Object.keys(FACTORS[dimension]);
 }
 

@@ -1,8 +1,9 @@
 import { counted, formatCount } from "../observe/format.ts";
 import { ScenarioSource } from "../scenario/source.ts";
 import { keyOf } from "../study/axes.ts";
+import { drivesBareMesh } from "../study/comparisons.ts";
 import { countPoints, lengthOf } from "../study/grid.ts";
-import { drivesBareMesh, NoiseCheck } from "../study/noise.ts";
+import { NoiseCheck } from "../study/noise.ts";
 import { scanStudy } from "../study/read.ts";
 import type { StudyRecord } from "../study/record.ts";
 import type { SweepAxis, SweepData, SweepPoint } from "./data.ts";

@@ -25,6 +25,9 @@ interface Blocks {
   forEachInput(block: number, visit: (input: number, bytes: number) => void): void;
 }
 
+/** The side of a block of video. */
+export const BLOCK_PIXELS = 16;
+
 export type FrameType = "I" | "P" | "B";
 
 /** The ways to split a block of video. Either `motion` and `code`, or `encode` and `finish`, make a whole block. */

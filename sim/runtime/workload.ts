@@ -79,6 +79,8 @@ export interface WorkloadRun {
 export interface DrivingWorkload {
   /** Whether one core would do the same total work, so that a speed-up has a meaning. */
   readonly hasBaseline?: boolean;
+  /** Whether it sends between the mesh's nodes, whatever the number of cores. */
+  readonly usesWholeMesh?: boolean;
   /** Schedules the first events. */
   start(context: RunContext): WorkloadRun;
 }

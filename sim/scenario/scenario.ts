@@ -63,9 +63,25 @@ export class Scenario {
     this.name = name ?? draft.source.defaultName;
     this.seed = seed;
     this.chip = catalog.chips[chip.preset].create(chip, this.contextOf("chip"));
+    const cores = this.values.get("chip.cores");
+    // A given mesh may hold fewer than the default.
+    if (cores) this.values.set("chip.cores", { ...cores, written: this.chip.cores });
     const work = catalog.workloads[workload.kind].create(workload, { ...this.contextOf("workload"), chip: this.chip });
     this.shape = "shape" in work ? work.shape : undefined;
     this.workload = "shape" in work ? this.schedule(work, policy) : work;
+    const { mesh } = this.chip;
+    if (
+      !("shape" in work) &&
+      work.usesWholeMesh &&
+      mesh &&
+      this.chip.cores !== mesh.cols * mesh.rows &&
+      this.contextOf("chip").given("cores")
+    ) {
+      this.contextOf("chip").warn(
+        "cores",
+        `has no effect: this workload uses all ${mesh.cols * mesh.rows} nodes. Set chip.mesh.cols and rows.`,
+      );
+    }
     if (policy && !this.shape)
       this.contextOf("policy").warn("", `is ignored: the workload ${workload.kind} needs none.`);
     this.models = { chip: chip.preset, workload: workload.kind, policy: this.shape && policy?.name };
@@ -85,7 +101,12 @@ export class Scenario {
     if (!this.workload.hasBaseline) return undefined;
     if (this.chip.cores === 1 && (this.models.policy ?? BASELINE_POLICY) === BASELINE_POLICY) return this;
     const origin = "the serial baseline";
+    const { mesh } = this.chip;
     const serial = [
+      // A mesh that grew for the cores keeps its size.
+      ...(mesh
+        ? (["cols", "rows"] as const).map((side) => ({ path: `chip.mesh.${side}`, value: mesh[side], origin }))
+        : []),
       { path: "chip.cores", value: 1, origin },
       { path: "policy", value: this.shape ? BASELINE_POLICY : null, origin },
     ];

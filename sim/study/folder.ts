@@ -13,6 +13,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
+import { moveToPrevious } from "../observe/move-files.ts";
 import { InputError } from "../parameters/errors.ts";
 import { differenceBetween, formatRecord, readRecord, type StudyRecord } from "./record.ts";
 
@@ -134,11 +135,7 @@ function obstacleIn(directory: string, record: StudyRecord): string | undefined 
 export function setAside(directory: string, files: readonly string[], note: Note): void {
   const present = files.filter((file) => existsSync(join(directory, file)));
   if (present.length === 0) return;
-  let number = 1;
-  while (existsSync(join(directory, `previous-${number}`))) number++;
-  const folder = join(directory, `previous-${number}`);
-  mkdirSync(folder);
-  for (const file of present) renameSync(join(directory, file), join(folder, file));
+  const folder = moveToPrevious(directory, present);
   note(`Moved the earlier ${present.join(", ")} to ${folder}`);
 }
 

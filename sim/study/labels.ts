@@ -1,5 +1,5 @@
+import { inline } from "../parameters/describe.ts";
 import { InputError } from "../parameters/errors.ts";
-import { isMapping } from "../parameters/read.ts";
 import type { Axis, Variable } from "./grid.ts";
 import { amountIn, asQuantity } from "./quantities.ts";
 
@@ -38,13 +38,6 @@ function label({ path, origin, values }: Variable, clockHz: number | undefined):
 function cellOf(value: unknown): AxisCell {
   if (value === null || typeof value === "number") return value;
   return typeof value === "boolean" ? Number(value) : plainText(inline(value));
-}
-
-function inline(value: unknown): string {
-  if (Array.isArray(value)) return `[${value.map(inline).join(", ")}]`;
-  if (!isMapping(value)) return String(value);
-  const entries = Object.entries(value).map(([key, inner]) => `${key}: ${inline(inner)}`);
-  return `{${entries.join(", ")}}`;
 }
 
 /** Text for a cell. gnuplot loses count of the columns at a line end or a double quote inside one. */

@@ -5,8 +5,6 @@ import type { LabelledVariable } from "./labels.ts";
 import type { StudyPoint } from "./points.ts";
 import type { StudyRecord } from "./record.ts";
 
-export { drivesBareMesh } from "./comparisons.ts";
-
 const MAX_LINES = 10;
 
 /** Says in words which differences the seeds cannot tell from chance. Takes the points in order. */

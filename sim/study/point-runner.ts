@@ -1,3 +1,4 @@
+import { isExplained } from "../parameters/errors.ts";
 import type { InputFile } from "../parameters/input-file.ts";
 import { isMapping } from "../parameters/read.ts";
 import type { Catalog } from "../runtime/catalog.ts";
@@ -48,8 +49,6 @@ export interface Outcome {
   readonly retry?: boolean;
 }
 
-/** By name, because a plug-in may bring its own copy of the classes. */
-const EXPLAINED_ERRORS = ["InputError", "ConflictError", "SimulationError"];
 /** The one kind of them that the same settings need not give again. */
 const PLUGIN_THREW = / threw in [\w.]+: /;
 
@@ -113,9 +112,8 @@ export class PointRunner {
       return { outcome: { values: [...numbersOf(summary).values()], warnings: warnings || undefined }, files };
     } catch (thrown) {
       const error = asError(thrown);
-      const isExplained = EXPLAINED_ERRORS.includes(error.name);
-      const text = this.withoutPlace(isExplained ? error.message : String(error), overrides);
-      const retry = !isExplained || PLUGIN_THREW.test(text) || undefined;
+      const text = this.withoutPlace(isExplained(error) ? error.message : String(error), overrides);
+      const retry = !isExplained(error) || PLUGIN_THREW.test(text) || undefined;
       return { outcome: { error: text || error.name, retry }, files };
     }
   }

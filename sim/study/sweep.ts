@@ -67,6 +67,9 @@ export async function runSweep(
     if (!Number.isSafeInteger(count) || count < 1) throw new InputError(`${name}: expected a whole number from 1.`);
   const request = "studyFormatVersion" in source ? source : requestOf(source, options);
   const { scenario, axes, set, baseline, seeds } = request;
+  if (axes.some(({ variables }) => variables.some(({ path }) => path === "chip.clock"))) {
+    onNote("chip.clock speeds up only what is written in cycles: a cost in ns or us takes that long at any clock.");
+  }
   // Even a single point may have a baseline to run beside it.
   const threads = Math.min(jobs, (countPoints(axes) + 1) * seeds.length);
   const pool = new WorkerPool({ scenario, axes, set, baseline }, threads, signal);

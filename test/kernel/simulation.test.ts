@@ -18,7 +18,14 @@ test("events run by cycle, then phase, then insertion", () => {
 });
 
 test("any mix of near and far events runs in the order of a sorted list", () => {
-  const delay = fc.oneof(fc.nat(3), fc.constantFrom(1024, 2046, 2047, 2048, 2049, 4096, 2 ** 33), fc.nat(10_000));
+  const delay = fc.oneof(
+    fc.nat(3),
+    fc
+      .tuple(fc.constantFrom(1024, 2048, 4096, 2 ** 22, 2 ** 22 - 1024, 2 ** 33), fc.nat(4))
+      .map(([edge, off]) => edge + off - 2),
+    fc.nat(2 ** 23),
+    fc.nat(10_000),
+  );
   const events = fc.array(fc.tuple(delay, fc.nat(2), fc.nat(3)), { minLength: 5, maxLength: 400, size: "max" });
   fc.assert(
     fc.property(events, (script) => {

@@ -66,3 +66,23 @@ test("the baseline is the serial run on one core of the same chip", async () => 
   expect(run.speedup).toBe(serial.makespanCycles / run.makespanCycles);
   expect(await simulate(scenario)).toMatchObject({ speedup: null, efficiency: null });
 });
+
+test("the baseline keeps a mesh that has grown", async () => {
+  const baselineOn = async (cores) =>
+    (await loadScenario(uniformVideo(1, 1, cores, "wavefront", "tilepro64"))).baseline().chip;
+  expect(await baselineOn(256)).toMatchObject({ cores: 1, mesh: { cols: 16, rows: 16 } });
+});
+
+test.each([
+  [{ "chip.mesh.bufferFlits": 64 }, /^chip.mesh.bufferFlits: .*model: flit/],
+  [{ "chip.l1.line": "128 B" }, /^chip.l2.line: is raised to 128/],
+  [{ policy: "diagonal" }, /^policy: diagonal assumes/],
+  [
+    { policy: "mbg", "chip.cores": 47, "workload.size": "720p" },
+    /^policy: 1×47 groups have no fewer border blocks than slices/,
+  ],
+  [{ policy: null, workload: { kind: "traffic", pattern: "uniform", rate: 0.1 } }, /^chip.cores: .*all 64 nodes/],
+])("%j gets a warning", async (set, warning) => {
+  const { warnings } = await loadScenario(uniformVideo(4, 4, 4, "wavefront", "tilepro64"), { set });
+  expect(warnings).toEqual([expect.stringMatching(warning)]);
+});

@@ -3,7 +3,7 @@ import { judge } from "../../models/validation/figure.ts";
 import { SimulationError } from "../../sim/kernel/errors.ts";
 import { meshwave, scratchFolder } from "../support/cli.ts";
 
-// CI runs the whole of `meshwave validate`; these tests keep to its quick sources.
+/** No sources means all of them. */
 function validate(sources, ...flags) {
   const args = ["validate", "--json", ...sources.flatMap((source) => ["--only", source]), ...flags];
   const { status, stdout } = meshwave(args, { cwd: scratchFolder({ "kim-partitions": "not a scenario" }) });
@@ -11,15 +11,15 @@ function validate(sources, ...flags) {
   return { status, rows, failed: rows.filter((row) => row.status === "fail").map(({ figure }) => figure) };
 }
 
-it("meets the papers' figures, and shows their errata", () => {
-  const { status, rows, failed } = validate(["diagonal", "laws", "kim", "leung"]);
+it("meets every published figure, and shows the errata", () => {
+  const { status, rows, failed } = validate([]);
   expect([status, failed]).toEqual([0, []]);
   const statusOf = (published) => rows.find((row) => row.published === published).status;
   expect([30.7, 9.25, 3.67, 3.76, 3.59, 3.88, 3.89].map(statusOf)).toEqual(Array(7).fill("pass"));
   expect([119.5, 0.97, 27.5].map(statusOf)).toEqual(["calibrated", "erratum", "reported"]);
   for (const { simulated, published, tolerance } of rows.filter((row) => row.status === "pass"))
     expect(Math.abs(simulated / published - 1)).toBeLessThanOrEqual(tolerance + 1e-12);
-}, 60_000);
+});
 
 it("fails when a model's parameter is broken", () => {
   const { status, failed } = validate(["tilepro64"], "--set", "chip.mesh.hopCycles=2");

@@ -12,6 +12,7 @@ export function checkMemory(settings: ChipSettings, tiles: number, context: Mode
     if (value < l1[key] && context.given(`l2.${key}`)) {
       context.refuse(`l2.${key}`, `${value} is less than l1.${key}, ${l1[key]}: ${reason}.`);
     }
+    if (value < l1[key]) context.warn(`l2.${key}`, `is raised to ${l1[key]}, like l1.${key}: ${reason}.`);
     return Math.max(value, l1[key]);
   };
   checkCache("l1", l1, tiles, context);

@@ -1,8 +1,8 @@
 import { Access, type Footprint, type Plane } from "../../../sim/runtime/footprint.ts";
 import type { StageData, VideoFrame } from "../../../sim/runtime/frame.ts";
+import { BLOCK_PIXELS } from "../../../sim/runtime/frame.ts";
 import type { TaskWork } from "../../../sim/runtime/workload.ts";
 import { type Clip, EDGE_BYTES } from "./frame.ts";
-import { BLOCK_PIXELS } from "./size.ts";
 
 const CHROMA_PIXELS = BLOCK_PIXELS / 2;
 /** A block's residual or coefficients: 384 samples of 16 bits, in one piece. */

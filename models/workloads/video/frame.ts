@@ -1,5 +1,6 @@
 import type { FrameType, VideoFrame, VideoStages } from "../../../sim/runtime/frame.ts";
-import { BLOCK_PIXELS, type FrameSize } from "./size.ts";
+import { BLOCK_PIXELS } from "../../../sim/runtime/frame.ts";
+import type { FrameSize } from "./size.ts";
 
 /** The pixels that a block needs of each neighbour, one byte each. */
 export const EDGE_BYTES = { left: BLOCK_PIXELS, topLeft: 1, top: BLOCK_PIXELS, topRight: 4 } as const;

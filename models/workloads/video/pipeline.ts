@@ -69,7 +69,8 @@ export class FramePipeline implements FramePacer {
   }
 
   admit(now: number, openFrames: number): number | undefined {
-    if (this.admitted === this.setStart + this.setFrames) {
+    const hasSets = this.captureCycles > 0 || this.framesPerSet !== undefined;
+    if (hasSets && this.admitted === this.setStart + this.setFrames) {
       if (openFrames > 0) return undefined;
       this.swap();
     }

@@ -2,8 +2,7 @@ import type { CustomParameter } from "../../../sim/parameters/declaration.ts";
 import { quoted, suggestion } from "../../../sim/parameters/errors.ts";
 import { LIMITS } from "../../../sim/parameters/limits.ts";
 import { isMapping } from "../../../sim/parameters/read.ts";
-
-export const BLOCK_PIXELS = 16;
+import { BLOCK_PIXELS } from "../../../sim/runtime/frame.ts";
 
 /** In blocks. */
 export interface FrameSize {

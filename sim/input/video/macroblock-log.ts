@@ -3,6 +3,7 @@ import { quoted } from "../../parameters/errors.ts";
 import type { InputFile } from "../../parameters/input-file.ts";
 import { LIMITS } from "../../parameters/limits.ts";
 import type { FrameType } from "../../runtime/frame.ts";
+import { BLOCK_PIXELS } from "../../runtime/frame.ts";
 import { blockKind } from "./block-costs.ts";
 
 export interface FrameGrid {
@@ -24,7 +25,6 @@ const ROW_LABEL = /^ *(\d+) /;
 /** Prediction, partition and interlace. */
 const BLOCK = /[PiIdDS<>X][-+|? ][= ]/g;
 const NEW_FRAME = "New frame, type:";
-const BLOCK_PIXELS = 16;
 const SAVE_AGAIN = "Save the log with -threads 1 -loglevel repeat+debug -debug mb_type, or import the clip itself.";
 
 /** Reads the grids that ffmpeg's `-debug mb_type` prints, a line at a time, keeping one byte a block. */

@@ -99,7 +99,12 @@ export class FrameSequence {
     const { simulation } = this.context;
     if (this.dueCycle === undefined) {
       this.dueCycle = pacer.admit(simulation.now, this.open.length);
-      if (this.dueCycle === undefined) return false;
+      if (this.dueCycle === undefined) {
+        this.context.records.warning?.(
+          "workload.pipeline held back frames that the policy would have overlapped: they overlap only within a set (framesPerSet).",
+        );
+        return false;
+      }
       if (this.dueCycle > simulation.now) simulation.schedule(this.dueCycle - simulation.now, this.frameIsDue, core);
     }
     if (this.dueCycle > simulation.now) return false;

@@ -1,11 +1,8 @@
 import { pathToFileURL } from "node:url";
 import { SimulationError } from "../../kernel/errors.ts";
 import type { RandomStream } from "../../kernel/random.ts";
-import { quoted } from "../../parameters/errors.ts";
+import { isExplained, quoted } from "../../parameters/errors.ts";
 import { isMapping } from "../../parameters/read.ts";
-
-/** These already name their place and cause. By name, because a plug-in may bring its own copy of the classes. */
-const EXPLAINED = ["InputError", "ConflictError", "SimulationError"];
 
 export interface Seeded {
   /** A stream from its start, which depends on the scenario's seed and the name alone. */
@@ -74,7 +71,7 @@ export class PluginFile {
   private explain(error: unknown, method: string, report: (what: string) => never): never {
     const at = this.at(this.lineIn(error));
     if (!(error instanceof Error)) return report(`threw in ${method}: ${quoted(error)}`);
-    if (!EXPLAINED.includes(error.name)) return report(`threw in ${method}: ${String(error)}${at}`);
+    if (!isExplained(error)) return report(`threw in ${method}: ${String(error)}${at}`);
     // A decision that the runtime rejected gains the line that made it.
     if (error.message.startsWith(`${this.part} ${this.name} `) && !error.message.includes(` (at ${this.name}:`))
       error.message += at;

@@ -7,13 +7,16 @@ import { folded, type Key, keysOf, splitHeader, unitOf } from "./columns.ts";
 
 /** In order of preference. Any other figure is taken only where the file has none of these. */
 const USUAL_METRICS = ["fps", "seconds", "makespanCycles", "speedup", "efficiency"];
-const NOT_RESULTS = ["formatVersion", "cores", "clockHz", "frames"];
+const FACTS = ["cores", "clockHz", "frames"] as const;
+const NOT_RESULTS: readonly string[] = ["formatVersion", ...FACTS];
 /** Figures of a summary that a person writes down as settings. */
 const SHORT_NAMES: Readonly<Record<string, string>> = { cores: "chip.cores", frames: "workload.frames" };
 
 export interface MeasuredRow {
   readonly line: number;
   readonly settings: readonly Override[];
+  /** What the row says of its own run, other than settings: it must be true of the scenario too. */
+  readonly stated: Readonly<Partial<Record<(typeof FACTS)[number], number>>>;
   /** Above 0. */
   readonly measured: number;
 }
@@ -64,7 +67,9 @@ export function readMeasurements(file: InputFile, options: Options): Measurement
       remark(`${key.path} is empty, so the scenario's value is used`, row);
       return [];
     });
-    rows.push({ line: row.line, settings, measured });
+    const facts = FACTS.filter((fact) => table.has(fact) && row.text(fact) !== "");
+    const stated = Object.fromEntries(facts.map((fact) => [fact, row.number(fact)]));
+    rows.push({ line: row.line, settings, stated, measured });
   }
   if (rows.length === 0) file.fail(`no row has a value above 0 for ${metric}.`, table.headerLine);
   for (const [text, lines] of remarks) {

@@ -64,6 +64,21 @@ export class Problem {
       rows,
       ranges.map(([path, range]) => endOf(path, range, 1)),
     );
+    for (const [index, { chip, shape }] of loaded.entries()) {
+      const { line, stated } = rows[index];
+      const facts = [
+        ["cores", "chip.cores", chip.cores],
+        ["clockHz", "chip.clock", chip.clockHz],
+        ["frames", "workload.frames", shape?.frames],
+      ] as const;
+      for (const [fact, path, actual] of facts) {
+        if (stated[fact] === undefined || stated[fact] === actual || path in options.free) continue;
+        file.fail(
+          `${fact} is ${stated[fact]}, but the scenario has ${actual ?? "none"}. Give the value that was measured with --set ${path}=...`,
+          line,
+        );
+      }
+    }
     const clocks = new Set(loaded.map(({ chip }) => chip.clockHz));
     const clockHz = clocks.size === 1 && !("chip.clock" in options.free) ? [...clocks][0] : undefined;
     const free = ranges.map(([path, range]) => {

@@ -263,3 +263,10 @@ describe("the command", () => {
     expect(existsSync(join(cwd, "new.yaml"))).toBe(false);
   });
 });
+
+test("refuses measurements that say they are of another clock", async () => {
+  const csv = `${BYTES} (B),clockHz,seconds\n64,6e7,1\n512,6e7,2\n2048,6e7,3`;
+  await expect(fit(csv)).rejects.toThrow(
+    /m.csv:2: clockHz is 60000000, but the scenario has 1000000000.*--set chip.clock/,
+  );
+});

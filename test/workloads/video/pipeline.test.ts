@@ -92,3 +92,13 @@ it("has no latency and skips nothing without a camera", async () => {
 it("refuses a camera that is faster than the clock", async () => {
   await expect(pipelined({ capture: 0.5, frames: 2 })).rejects.toThrow(/captureRate: is above the chip's clock/);
 });
+
+it("holds overlapping frames back only for a camera or sets, and then says so", async () => {
+  const run = (set) => simulate(uniformVideo(6, 6, 16, "overlap"), { set: { "workload.frames": 4, ...set } });
+  const free = await run({});
+  expect(await run({ "workload.pipeline": {} })).toMatchObject({ makespanCycles: free.makespanCycles, warnings: [] });
+  expect(await run({ "workload.pipeline.framesPerSet": 1 })).toMatchObject({
+    makespanCycles: 4 * (2 * 6 + 6 - 2) * T,
+    warnings: [expect.stringMatching(/only within a set/)],
+  });
+});

@@ -1,0 +1,17 @@
+import { existsSync, mkdirSync, renameSync } from "node:fs";
+import { join } from "node:path";
+
+/** Moves those of `files` that exist. */
+export function moveFiles(files: readonly string[], from: string, to: string): void {
+  mkdirSync(to, { recursive: true });
+  for (const file of files) if (existsSync(join(from, file))) renameSync(join(from, file), join(to, file));
+}
+
+/** Moves them to a new subfolder, previous-1 or the next that is free, and returns that. */
+export function moveToPrevious(directory: string, files: readonly string[]): string {
+  let number = 1;
+  while (existsSync(join(directory, `previous-${number}`))) number++;
+  const folder = join(directory, `previous-${number}`);
+  moveFiles(files, directory, folder);
+  return folder;
+}
