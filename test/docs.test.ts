@@ -1,0 +1,77 @@
+import { spawnSync } from "node:child_process";
+import { chmodSync, existsSync, readdirSync, readFileSync } from "node:fs";
+import { delimiter, dirname, join } from "node:path";
+import { describe, expect, test } from "vitest";
+import { parse } from "yaml";
+import { loadScenario } from "../sim/index.ts";
+import { CSV_TRACES } from "../sim/observe/trace-files.ts";
+import { CLI, meshwave, scratchFolder } from "./support/cli.ts";
+import { simulate, uniformVideo } from "./support/simulate.ts";
+import { describeWithTools } from "./support/tools.ts";
+
+const PAGES = [
+  "README.md",
+  ...readdirSync("docs")
+    .filter((file) => file.endsWith(".md"))
+    .map((file) => `docs/${file}`),
+];
+const textOf = (page) => readFileSync(page, "utf8");
+const blocksOf = (page, language) =>
+  [...textOf(page).matchAll(new RegExp(`^\`\`\`${language}\\n([\\s\\S]*?)^\`\`\``, "gm"))].map(([, block]) => block);
+
+/** A block whose first line is a comment with nothing but a file's name is that file. */
+function filesOf(page) {
+  const named = blocksOf(page, "\\w+").map((block) => [/^(?:#|\/\/) ([\w-]+\.\w+)\n/.exec(block)?.[1], block]);
+  return Object.fromEntries(named.filter(([name]) => name));
+}
+
+for (const page of PAGES) {
+  const script = blocksOf(page, "sh").join("");
+  if (script === "") continue;
+  const tools = ["bash", ...["ffmpeg", "gnuplot"].filter((tool) => script.includes(tool))];
+  describeWithTools(page, tools, () => {
+    test("its commands work as printed", () => {
+      const bin = scratchFolder({ meshwave: `#!/bin/sh\nexec "${process.execPath}" "${CLI}" "$@"\n` });
+      chmodSync(join(bin, "meshwave"), 0o755);
+      const env = { ...process.env, PATH: bin + delimiter + process.env.PATH };
+      const { status, stderr } = spawnSync("bash", ["-euxo", "pipefail", "-c", script], {
+        cwd: scratchFolder(filesOf(page)),
+        env,
+        encoding: "utf8",
+      });
+      expect(status, stderr).toBe(0);
+    });
+  });
+}
+
+describe.each(PAGES)("%s", (page) => {
+  test("links to files that exist", () => {
+    const targets = [...textOf(page).matchAll(/\]\((?!https?:|#)([^)#]+)/g)].map(([, target]) =>
+      join(dirname(page), target),
+    );
+    expect(targets.filter((target) => !existsSync(target))).toEqual([]);
+  });
+});
+
+test("the README lists every page", () => {
+  expect(PAGES.slice(1).filter((page) => !textOf("README.md").includes(`(${page})`))).toEqual([]);
+});
+
+test("the example of docs/scenarios.md loads", async () => {
+  const scenario = await loadScenario(parse(blocksOf("docs/scenarios.md", "yaml")[0]));
+  expect(scenario.warnings).toEqual([]);
+});
+
+test("the scenario reference is current; `npm run docs` renews it", () => {
+  expect(textOf("docs/scenario-reference.md")).toBe(meshwave(["list", "--markdown"]).stdout);
+});
+
+test("docs/results.md names every key of the summary and every trace", async () => {
+  const { records: _, ...summary } = await simulate(uniformVideo(1, 1, 1, "serial"));
+  const keys = Object.entries(summary).flatMap(([key, value]) => [
+    key,
+    ...Object.keys(Object(typeof value === "object" ? value : {})),
+  ]);
+  const names = [...keys, ...Object.keys(CSV_TRACES).map((trace) => `${trace}.csv`)];
+  expect(names.filter((name) => !textOf("docs/results.md").includes(`\`${name}\``))).toEqual([]);
+});

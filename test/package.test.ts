@@ -1,0 +1,73 @@
+import { spawnSync } from "node:child_process";
+import { cpSync, existsSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { packagePath } from "../sim/package.ts";
+import { scratchFolder } from "./support/cli.ts";
+import { describeWithTools } from "./support/tools.ts";
+
+function run(cwd, program, ...args) {
+  const { status, stdout, stderr } = spawnSync(program, args, { cwd, encoding: "utf8" });
+  expect(status, `${program} ${args.join(" ")}\n${stdout}${stderr}`).toBe(0);
+  return stdout;
+}
+
+/** A repository of the working tree's files, so that neither install sees the checkout's dist/ or node_modules/. */
+function freshRepository() {
+  const folder = scratchFolder();
+  const files = run(packagePath(), "git", "ls-files", "--cached", "--others", "--exclude-standard").trim().split("\n");
+  for (const file of files) if (existsSync(packagePath(file))) cpSync(packagePath(file), join(folder, file));
+  run(folder, "git", "init", "--quiet");
+  run(folder, "git", "add", ".");
+  run(folder, "git", "-c", "user.name=test", "-c", "user.email=test@localhost", "commit", "--quiet", "-m", "Snapshot");
+  return folder;
+}
+
+const SOURCES = {
+  "npm pack": (repository) => {
+    run(repository, "npm", "ci", "--prefer-offline");
+    return join(repository, run(repository, "npm", "pack", "--silent").trim().split("\n").at(-1));
+  },
+  "a git URL": (repository) => `git+file://${repository}`,
+};
+
+const registry = {
+  name: "the npm registry: set MESHWAVE_TEST_INSTALL",
+  present: Boolean(process.env.MESHWAVE_TEST_INSTALL),
+};
+
+describeWithTools("installed outside the checkout", ["git", "npm", registry], () => {
+  test.each(Object.keys(SOURCES))(
+    "from %s, the commands and the docs' programs work",
+    { timeout: 300_000 },
+    (source) => {
+      const project = scratchFolder({ "package.json": '{ "type": "module", "private": true }' });
+      run(project, "npm", "install", "--prefer-offline", SOURCES[source](freshRepository()));
+      const meshwave = (...args) => run(project, join(project, "node_modules/.bin/meshwave"), ...args);
+
+      expect(JSON.parse(meshwave("run", "wavefront-5x5", "--json")).speedup).toBe(25 / 13);
+      meshwave("sweep", "wavefront-5x5", "--vary", "chip.cores=1,2,3", "--jobs", "2", "--out", "study");
+      meshwave("report", "study");
+      expect(readFileSync(join(project, "study/report.html"), "utf8")).toContain("wavefront-5x5");
+      expect(existsSync(join(project, /\$schema=(.*)/.exec(meshwave("init"))[1]))).toBe(true);
+
+      const programs = [...readFileSync(packagePath("docs/library.md"), "utf8").matchAll(/^```ts\n([\s\S]*?)^```/gm)];
+      const misuse = "// @ts-expect-error\nexport const wrong: string = runScenario(scenario).makespanCycles;\n";
+      writeFileSync(join(project, "run.ts"), programs[0][1] + misuse);
+      writeFileSync(join(project, "kernel.ts"), programs[1][1]);
+      run(
+        project,
+        packagePath("node_modules/.bin/tsc"),
+        "--strict",
+        "--module",
+        "nodenext",
+        "--target",
+        "es2023",
+        "run.ts",
+        "kernel.ts",
+      );
+      expect(run(project, process.execPath, "run.js")).toBe(`${25 / 13} ${25 / 13} 3\n`);
+      expect(run(project, process.execPath, "kernel.js")).toBe("1000\n");
+    },
+  );
+});
