@@ -1,62 +1,87 @@
 import type { Subscriber } from "../runtime/records.ts";
 import { TextFileWriter } from "./text-file.ts";
 
-const CORES = 1;
-const CHIP = 2;
+const CORES = '"pid":1';
+const CHIP = '"pid":2';
+const ON_CORE = `,"ph":"X",${CORES},"tid":`;
+const ACTIVE_CORES = `,"ph":"C","name":"active cores",${CHIP},"args":{"cores":`;
 
 /**
  * Streams Trace Event JSON, which Perfetto opens: a row for each core with its tasks and, nested in them, its states;
- * frames and transfers as async spans, since they overlap; and a counter of active cores.
+ * frames and transfers as async spans, since they overlap; and a counter of active cores. Events are written piece by
+ * piece: a string for each would make the heap grow with the run.
  */
 export function perfettoWriter(path: string, cores: number, clockHz: number): Subscriber & { close(): void } {
   const file = new TextFileWriter(path);
+  const field = (before: string, value: number): void => {
+    file.write(before);
+    file.writeNumber(value);
+  };
+  const microseconds = (before: string, nanoseconds: number): void => {
+    const rest = nanoseconds % 1000;
+    field(before, Math.round((nanoseconds - rest) / 1000));
+    field(rest < 10 ? ".00" : rest < 100 ? ".0" : ".", rest);
+  };
+  const nanosecondsAt = (cycle: number): number => Math.round(cycle * (1e9 / clockHz));
+  const begin = (cycle: number): void => microseconds(',\n{"ts":', nanosecondsAt(cycle));
   // Both ends are rounded to nanoseconds, not the length, so that spans still nest.
-  const nanoseconds = (cycle: number): number => Math.round(cycle * (1e9 / clockHz));
-  const at = (cycle: number): string => `"ts":${nanoseconds(cycle) / 1000}`;
-  const during = (start: number, end: number): string =>
-    `"ph":"X",${at(start)},"dur":${(nanoseconds(end) - nanoseconds(start)) / 1000}`;
-  const event = (fields: string): void => file.write(`,\n{${fields}}`);
-  const asyncSpan = (category: string, name: string, id: number, start: number, end: number, args: object): void => {
-    const common = `"cat":"${category}","name":"${name}","id":${id},"pid":${CHIP},"tid":0`;
-    event(`"ph":"b",${at(start)},${common},"args":${JSON.stringify(args)}`);
-    event(`"ph":"e",${at(end)},${common}`);
+  const beginSpan = (core: number, startCycle: number, endCycle: number): void => {
+    begin(startCycle);
+    microseconds(',"dur":', nanosecondsAt(endCycle) - nanosecondsAt(startCycle));
+    field(ON_CORE, threadOf(core));
+  };
+  const asyncSpan = (category: string, id: number, startCycle: number, endCycle: number, args: object): void => {
+    const common = `,"cat":"${category}","name":"${category}s",${CHIP},"tid":0,"id":`;
+    begin(startCycle);
+    field(common, id);
+    file.write(`,"ph":"b","args":${JSON.stringify(args)}}`);
+    begin(endCycle);
+    field(common, id);
+    file.write(',"ph":"e"}');
   };
 
-  file.write(
-    `{"displayTimeUnit":"ns","traceEvents":[\n{"ph":"M","name":"process_name","pid":${CORES},"args":{"name":"cores"}}`,
-  );
-  event(`"ph":"M","name":"process_name","pid":${CHIP},"args":{"name":"chip"}`);
+  file.write('{"displayTimeUnit":"ns","traceEvents":[\n');
+  file.write(`{"ph":"M","name":"process_name",${CORES},"args":{"name":"cores"}},\n`);
+  file.write(`{"ph":"M","name":"process_name",${CHIP},"args":{"name":"chip"}}`);
   for (let core = 0; core < cores; core++) {
-    // Perfetto keeps thread 0 for the kernel's idle task.
-    event(`"ph":"M","name":"thread_name","pid":${CORES},"tid":${core + 1},"args":{"name":"core ${core}"}`);
+    file.write(`,\n{"ph":"M","name":"thread_name",${CORES},"tid":${threadOf(core)},"args":{"name":"core ${core}"}}`);
   }
   let closed = false;
   return {
     task({ task, frame, row, col, stage, name, core, startCycle, endCycle }) {
-      const args =
-        row === null ? `"task":${task},"frame":${frame}` : `"task":${task},"frame":${frame},"row":${row},"col":${col}`;
-      event(
-        `${during(startCycle, endCycle)},"cat":"task","name":${JSON.stringify(name || stage)},"pid":${CORES},"tid":${core + 1},"args":{${args}}`,
-      );
+      beginSpan(core, startCycle, endCycle);
+      file.write(',"cat":"task","name":');
+      file.write(JSON.stringify(name || stage));
+      field(',"args":{"task":', task);
+      field(',"frame":', frame);
+      if (row !== null) field(',"row":', row);
+      if (col !== null) field(',"col":', col);
+      file.write("}}");
     },
     span({ core, state, startCycle, endCycle }) {
-      if (state !== "idle")
-        event(`${during(startCycle, endCycle)},"cat":"state","name":"${state}","pid":${CORES},"tid":${core + 1}`);
+      if (state === "idle") return;
+      beginSpan(core, startCycle, endCycle);
+      file.write(',"cat":"state","name":"');
+      file.write(state);
+      file.write('"}');
     },
-    activity: ({ cycle, activeCores }) =>
-      event(`"ph":"C",${at(cycle)},"name":"active cores","pid":${CHIP},"args":{"cores":${activeCores}}`),
-    frame: ({ frame, type, startCycle, endCycle }) =>
-      asyncSpan("frame", "frames", frame, startCycle, endCycle, { frame, type }),
+    activity({ cycle, activeCores }) {
+      begin(cycle);
+      field(ACTIVE_CORES, activeCores);
+      file.write("}}");
+    },
+    frame: ({ frame, type, startCycle, endCycle }) => asyncSpan("frame", frame, startCycle, endCycle, { frame, type }),
     transfer: ({ transfer, core, bytes, requestCycle, startCycle, endCycle }) =>
-      asyncSpan("transfer", "transfers", transfer, requestCycle, endCycle, {
-        core,
-        bytes,
-        queuedCycles: startCycle - requestCycle,
-      }),
+      asyncSpan("transfer", transfer, requestCycle, endCycle, { core, bytes, queuedCycles: startCycle - requestCycle }),
     close() {
       if (!closed) file.write("\n]}\n");
       closed = true;
       file.close();
     },
   };
+}
+
+/** Perfetto keeps thread 0 for the kernel's idle task. */
+function threadOf(core: number): number {
+  return core + 1;
 }

@@ -22,7 +22,7 @@ export class TextFileWriter {
     }
     const { buffer, used } = this;
     let ascii = 0;
-    if (text.length <= 16)
+    if (text.length <= 64)
       for (; ascii < text.length && text.charCodeAt(ascii) < 128; ascii++)
         buffer[used + ascii] = text.charCodeAt(ascii);
     this.used += ascii === text.length ? ascii : buffer.write(text, used);
