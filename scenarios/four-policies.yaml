@@ -1,5 +1,5 @@
 version: 1
-description: Four policies from 4 to 64 cores on the measured 720p clip
+description: Four policies against the number of cores, on the measured 720p clip
 chip:
   preset: tilepro64
   cores: 45

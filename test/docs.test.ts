@@ -3,7 +3,7 @@ import { chmodSync, existsSync, readdirSync, readFileSync } from "node:fs";
 import { delimiter, dirname, join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { parse } from "yaml";
-import { loadScenario } from "../sim/index.ts";
+import * as library from "../sim/index.ts";
 import { CSV_TRACES } from "../sim/observe/trace-files.ts";
 import { CLI, meshwave, scratchFolder } from "./support/cli.ts";
 import { simulate, uniformVideo } from "./support/simulate.ts";
@@ -58,7 +58,7 @@ test("the README lists every page", () => {
 });
 
 test("the example of docs/scenarios.md loads", async () => {
-  const scenario = await loadScenario(parse(blocksOf("docs/scenarios.md", "yaml")[0]));
+  const scenario = await library.loadScenario(parse(blocksOf("docs/scenarios.md", "yaml")[0]));
   expect(scenario.warnings).toEqual([]);
 });
 
@@ -74,4 +74,12 @@ test("docs/results.md names every key of the summary and every trace", async () 
   ]);
   const names = [...keys, ...Object.keys(CSV_TRACES).map((trace) => `${trace}.csv`)];
   expect(names.filter((name) => !textOf("docs/results.md").includes(`\`${name}\``))).toEqual([]);
+});
+
+test("the library exports what docs/library.md lists, and nothing else", () => {
+  const firstCells = textOf("docs/library.md")
+    .match(/^\| `.*? \|/gm)
+    .join("");
+  const listed = [...firstCells.matchAll(/`(\w+)[`(]/g)].map(([, name]) => name);
+  expect(Object.keys(library).sort()).toEqual(listed.sort());
 });
