@@ -54,7 +54,8 @@ describeWithTools("installed outside the checkout", ["git", "npm", registry], ()
       const programs = [...readFileSync(packagePath("docs/library.md"), "utf8").matchAll(/^```ts\n([\s\S]*?)^```/gm)];
       const misuse = "// @ts-expect-error\nexport const wrong: string = runScenario(scenario).makespanCycles;\n";
       writeFileSync(join(project, "run.ts"), programs[0][1] + misuse);
-      writeFileSync(join(project, "kernel.ts"), programs[1][1]);
+      writeFileSync(join(project, "rows.ts"), programs[1][1]);
+      writeFileSync(join(project, "kernel.ts"), programs[2][1]);
       run(
         project,
         packagePath("node_modules/.bin/tsc"),
@@ -64,9 +65,12 @@ describeWithTools("installed outside the checkout", ["git", "npm", registry], ()
         "--target",
         "es2023",
         "run.ts",
+        "rows.ts",
         "kernel.ts",
       );
       expect(run(project, process.execPath, "run.js")).toBe(`${25 / 13} ${25 / 13} 3\n`);
+      const plugin = ["--set", "policy={ module: ./rows.js, rowsEach: 1 }"];
+      expect(JSON.parse(meshwave("run", "wavefront-5x5", "--json", ...plugin)).speedup).toBe(25 / 13);
       expect(run(project, process.execPath, "kernel.js")).toBe("1000\n");
     },
   );

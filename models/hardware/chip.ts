@@ -24,6 +24,7 @@ export class AssembledChip implements Chip {
 
   private readonly substrate: Substrate;
   private readonly context: ModelContext;
+  private readonly presetHasMesh: boolean;
   private readonly atomics: AtomicUnit;
   private readonly readyQueues: ReadyQueues;
   private readonly locks: QueueLock[] = [];
@@ -33,7 +34,8 @@ export class AssembledChip implements Chip {
   private transferPort: TransferPort | undefined;
   private messages: Channel | undefined;
 
-  constructor(substrate: Substrate, context: ModelContext) {
+  constructor(substrate: Substrate, context: ModelContext, presetHasMesh: boolean) {
+    this.presetHasMesh = presetHasMesh;
     const { settings } = substrate;
     this.substrate = substrate;
     this.context = context;
@@ -102,6 +104,9 @@ export class AssembledChip implements Chip {
     this.readyQueues.finish(makespanCycles);
     for (const [index, lock] of this.locks.entries()) lock.finish(index, makespanCycles);
     this.warnOfUnusedParts(summary);
+    if (!this.presetHasMesh && substrate.meshes !== undefined && this.messages !== undefined) {
+      substrate.records.warning?.("chip.mesh gave this preset a mesh, so its messages took the mesh's time.");
+    }
     return summary;
   }
 

@@ -8,7 +8,7 @@ import type { ChipSettings } from "./parameters.ts";
 import { Substrate } from "./substrate.ts";
 
 /** Checks that the settings can run together. */
-export function designChip(given: ChipSettings, context: ModelContext): ChipDesign {
+export function designChip(given: ChipSettings, context: ModelContext, presetHasMesh: boolean): ChipDesign {
   const layout = layOut(given, context);
   const { mesh, tileOfCore } = layout;
   const settings = checkMemory(given, layout.tiles, context);
@@ -22,7 +22,8 @@ export function designChip(given: ChipSettings, context: ModelContext): ChipDesi
       fromCore === toCore
         ? 0
         : setupCycles + idleMessageCycles(mesh, settings.crossbar, tileOfCore[fromCore], tileOfCore[toCore], bytes),
-    build: (simulation, records) => new AssembledChip(new Substrate(simulation, records, settings, layout), context),
+    build: (simulation, records) =>
+      new AssembledChip(new Substrate(simulation, records, settings, layout), context, presetHasMesh),
   };
 }
 

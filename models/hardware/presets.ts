@@ -27,7 +27,7 @@ function preset(
   return {
     description,
     parameters: joinedBy === "mesh" ? fields : { ...fields, mesh: { ...fields.mesh, optional: true } },
-    create: (settings, context) => designChip(settings as ChipSettings, context),
+    create: (settings, context) => designChip(settings as ChipSettings, context, joinedBy === "mesh"),
   };
 }
 

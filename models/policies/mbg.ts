@@ -30,7 +30,7 @@ export const mbg = definePolicy({
       description: "Columns of groups. With only one of the two given, the other fills the cores",
     },
   },
-  create(settings, { chip: { cores }, workload: { rows, cols }, refuse, warn }) {
+  create(settings, { chip: { cores }, workload: { rows, cols, frames }, refuse, warn }) {
     const [groupRows, groupCols] = groupShape(rows, cols, cores, settings);
     if (groupRows > rows) refuse("rows", `${groupRows} rows of groups do not fit a frame of ${rows} rows of blocks.`);
     if (groupCols > cols)
@@ -48,8 +48,14 @@ export const mbg = definePolicy({
       );
     }
     const groups = new Groups(rows, cols, groupRows, groupCols);
+    let intraFrames = 0;
     return {
-      cut: (frame, plan) => (frame.type === "I" ? cutWavefront(frame, plan, cores) : cutInter(frame, plan, groups)),
+      cut(frame, plan) {
+        if (frame.type !== "I") return cutInter(frame, plan, groups);
+        if (++intraFrames === frames)
+          warn("", "the run has only I frames, which mbg runs as a wave-front, without groups.");
+        cutWavefront(frame, plan, cores);
+      },
     };
   },
 });

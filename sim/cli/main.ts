@@ -46,9 +46,9 @@ const cli = yargs(process.argv.slice(2))
   .demandCommand(1, "name a command")
   .check(refuseRepeatedFlags)
   .fail((message, error) => {
-    throw error && error.name !== "YError"
-      ? error
-      : new InputError(`${message.replace(/\s+/g, " ").trim()} (see "meshwave --help")`);
+    if (error && error.name !== "YError") throw error;
+    const hint = message.startsWith("Unknown argument") ? "a scenario's value is given as --set path=value; " : "";
+    throw new InputError(`${message.replace(/\s+/g, " ").trim()} (${hint}see "meshwave --help")`);
   });
 for (const command of COMMANDS) command(cli, CATALOG);
 

@@ -76,7 +76,7 @@ export class CauseTally {
       cycles.dependency += dependency;
     }
     this.splitDataWaits(measured);
-    if (cycles.idle === measured.makespanCycles) this.followLastPacket();
+    if (cycles.idle === measured.makespanCycles) this.followLastPacket(measured.mesh.saturated);
     return Object.fromEntries(Object.entries(cycles).sort(([, a], [, b]) => b - a)) as Record<Cause, number>;
   }
 
@@ -126,13 +126,14 @@ export class CauseTally {
     }
   }
 
-  /** On the bare mesh no core works, and the path is the packet that arrived last. */
-  private followLastPacket(): void {
+  /** On the bare mesh no core works, and the path is the packet that arrived last. In a saturated mesh that
+   * packet queued behind others all along, so none of the time is a wait for packets to be created. */
+  private followLastPacket(saturated: boolean): void {
     const { cycles, hardware } = this;
     const packet = hardware.lastPacket;
     if (packet === undefined || packet.arrivalCycle > cycles.idle) return;
     cycles.message = hardware.flightCyclesOf(packet);
-    cycles.link = packet.arrivalCycle - packet.createdCycle - cycles.message;
+    cycles.link = (saturated ? cycles.idle : packet.arrivalCycle - packet.createdCycle) - cycles.message;
     cycles.idle -= cycles.message + cycles.link;
   }
 }

@@ -82,6 +82,7 @@ function whatIfText({ whatIfs, estimatedLossDb }: Explanation): string {
       .map(([path, value]) => `${path}=${value}`);
     const [lossDb, baseLossDb] = [whatIf.estimatedLossDb.toFixed(2), estimatedLossDb.toFixed(2)];
     if (lossDb !== baseLossDb) notes.push(`estimated loss ${lossDb} dB, not ${baseLossDb}`);
+    notes.push(...whatIf.warnings.map((warning) => warning.replace(/^policy: /, "")));
     const speedup = whatIf.speedup === null ? "" : formatFactor(whatIf.speedup);
     return [whatIf.name, formatCount(whatIf.makespanCycles), speedup, notes.join("; ")];
   });

@@ -5,7 +5,12 @@ import type { Change } from "./changes.ts";
 import { withEqualCosts, withFreeMessages } from "./idealisations.ts";
 
 export type Outcome =
-  | { readonly makespanCycles: number; readonly estimatedLossDb: number; readonly error: null }
+  | {
+      readonly makespanCycles: number;
+      readonly estimatedLossDb: number;
+      readonly error: null /** Those of a policy that the change brings in. */;
+      readonly warnings: readonly string[];
+    }
   | { readonly makespanCycles: null; readonly estimatedLossDb: null; readonly error: string };
 
 const ORIGIN = "what-if";
@@ -17,8 +22,10 @@ export async function tryChange(
   onProgress?: (share: number) => void,
 ): Promise<Outcome> {
   try {
-    const { makespanCycles, quality } = measure(await changed(base, change), { onProgress });
-    return { makespanCycles, estimatedLossDb: quality.estimatedLossDb, error: null };
+    const scenario = await changed(base, change);
+    const { makespanCycles, quality } = measure(scenario, { onProgress });
+    const warnings = "policy" in change.set ? scenario.warnings.filter((warning) => warning.startsWith("policy")) : [];
+    return { makespanCycles, estimatedLossDb: quality.estimatedLossDb, error: null, warnings };
   } catch (error) {
     if (!isExplained(error)) throw error;
     return { makespanCycles: null, estimatedLossDb: null, error: (error as Error).message.replace(`${ORIGIN}: `, "") };

@@ -13,6 +13,9 @@ import { CSV_TRACES, TRACE_NAMES, type TraceName, traceFileName } from "./trace-
 
 export const RUN_FILES = { summary: "summary.json", scenario: "scenario.resolved.yaml", setup: "setup.json" } as const;
 
+/** What marks the folder of a sweep. */
+export const STUDY_RECORD = "study.json";
+
 /** All that a run, and a report of it, puts in its folder. */
 const OWN_FILES = [...TRACE_NAMES.map(traceFileName), "report.html", ...Object.values(RUN_FILES)];
 
@@ -66,6 +69,8 @@ export function runToFolder(scenario: Scenario, directory: string, options: RunF
 }
 
 function createStaging(scenario: Scenario, directory: string): string {
+  if (existsSync(join(directory, STUDY_RECORD)))
+    throw new InputError(`${directory} holds a sweep. Give the run a folder of its own.`);
   const clash = OWN_FILES.find((file) => [...scenario.files.values()].includes(resolve(directory, file)));
   if (clash)
     throw new InputError(

@@ -1,7 +1,7 @@
 import type { Fields, Parameter, QuantityParameter, Range, VariantParameter } from "./declaration.ts";
 import { quoted, suggestion } from "./errors.ts";
 import type { InputFile } from "./input-file.ts";
-import { parseDecimal, parseQuantity, toEngineUnit } from "./units.ts";
+import { EXAMPLES, isDimension, parseDecimal, parseQuantity, toEngineUnit } from "./units.ts";
 
 export type Path = readonly string[];
 export type Mapping = Record<string, unknown>;
@@ -30,7 +30,10 @@ export function readParameter(parameter: Parameter, given: unknown, path: Path, 
   if (parameter.type === "group") return readFields(parameter.fields, written ?? {}, path, reader);
   if (written === undefined) {
     const choices = parameter.type === "variant" ? ` Choices: ${Object.keys(parameter.variants).join(", ")}.` : "";
-    fail(`is missing. ${parameter.description}.${choices}`);
+    const example = isDimension(parameter.type)
+      ? ` It is a ${parameter.type} such as "${EXAMPLES[parameter.type]}".`
+      : "";
+    fail(`is missing. ${parameter.description}.${choices}${example}`);
   }
   if (parameter.type === "variant") return readVariant(parameter, written, path, reader);
   reader.record(path, parameter, written);
@@ -67,9 +70,23 @@ export function readFields(fields: Fields, written: unknown, path: Path, reader:
   const keys = Object.keys(fields);
   if (!isMapping(written)) return reader.fail(path, `expected keys (${keys.join(", ")}), not ${quoted(written)}.`);
   for (const key of Object.keys(written)) {
-    if (!Object.hasOwn(fields, key)) reader.fail([...path, key], `unknown key. ${suggestion(key, keys)}`);
+    if (!Object.hasOwn(fields, key))
+      reader.fail([...path, key], `unknown key. ${hintForKey(key, fields, path)}${suggestion(key, keys)}`);
   }
   return Object.fromEntries(keys.map((key) => [key, readParameter(fields[key], written[key], [...path, key], reader)]));
+}
+
+function hintForKey(key: string, fields: Fields, path: Path): string {
+  if (/^\d/.test(key)) return "Between { and } a comma ends a value: write a decimal point. ";
+  const holds = (field: Parameter): boolean => {
+    if (field.type === "group") return Object.hasOwn(field.fields, key);
+    return (
+      field.type === "variant" &&
+      Object.values(field.variants).some(({ parameters = {} }) => Object.hasOwn(parameters, key))
+    );
+  };
+  const places = Object.keys(fields).filter((name) => holds(fields[name]));
+  return places.length === 0 ? "" : `There is ${places.map((name) => [...path, name, key].join(".")).join(" and ")}. `;
 }
 
 /** The name of the chosen variant, and the keys that were written with it. */
@@ -86,6 +103,9 @@ export function chooseVariant(
   const fail = (reason: string): never => reader.fail([...path, key], reason);
   if (mapping[key] === undefined && fallback[key] === undefined) fail(`is missing. Choices: ${names.join(", ")}.`);
   if (mapping[key] === null) fail(`has no value. Choices: ${names.join(", ")}.`);
+  if (!isMapping(written) && /^\d/.test(String(written)) && Object.hasOwn(variants, "constant")) {
+    reader.fail(path, `needs a ${key}, as in { ${key}: constant, value: ${written} }. Choices: ${names.join(", ")}.`);
+  }
   const noun = key === "name" ? (path.at(-1) ?? key) : key;
   return [readChoice(mapping[key] === undefined ? fallback[key] : mapping[key], names, noun, fail), mapping];
 }

@@ -20,7 +20,7 @@ const UNIT_ALIASES: ReadonlyMap<string, string> = new Map([
   ["fps", "Hz"],
 ]);
 
-const EXAMPLES: Readonly<Record<Dimension, string>> = {
+export const EXAMPLES: Readonly<Record<Dimension, string>> = {
   duration: "0.8 us",
   size: "64 KiB",
   bandwidth: "153 MB/s",

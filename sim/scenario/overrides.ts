@@ -1,7 +1,7 @@
 import { InputError } from "../parameters/errors.ts";
 import { LIMITS } from "../parameters/limits.ts";
 import { isMapping, type Mapping, type Path } from "../parameters/read.ts";
-import { parseYaml } from "./yaml.ts";
+import { parseValue } from "./yaml.ts";
 
 /** A value that replaces the file's. */
 export interface Override {
@@ -18,7 +18,7 @@ export function parseOverride(assignment: string, flag = "--set"): Override {
   const origin = `${flag} ${assignment}`;
   const match = /^\s*([^=\s]+)\s*=(.*\S.*)$/s.exec(assignment);
   if (!match) throw new InputError(`${origin}: expected path=value, as in ${flag} chip.cores=16.`);
-  return { path: match[1], value: parseYaml(match[2], () => origin).value, origin };
+  return { path: match[1], value: parseValue(match[2], origin), origin };
 }
 
 export function overridesFrom(values: Readonly<Mapping>): Override[] {

@@ -9,8 +9,8 @@ import { scenarioFields } from "./fields.ts";
 import { valueAt } from "./overrides.ts";
 import { checkedExport } from "./plugin/declaration.ts";
 import { PluginFile } from "./plugin/file.ts";
-import { guardedPolicy, type PolicyPlugin } from "./plugin/policy.ts";
-import { guardedWorkload, type WorkloadPlugin } from "./plugin/workload.ts";
+import { guardedPolicy } from "./plugin/policy.ts";
+import { guardedWorkload } from "./plugin/workload.ts";
 
 /** The catalog with the scenario's plug-ins added under their paths. Importing one runs its code. */
 export async function withPlugins(catalog: Catalog, draft: Draft): Promise<Catalog> {
@@ -30,8 +30,8 @@ export async function withPlugins(catalog: Catalog, draft: Draft): Promise<Catal
       const file = new PluginFile(part, name, realpathSync(located), fail);
       const warn = (reason: string) => draft.warnings.add(`${place.join(".")}: ${name} ${reason}`);
       const model = checkedExport(await importDefault(file), file, warn);
-      if (part === "policy") policies[name] = guardedPolicy(model as PolicyPlugin, file, seeded);
-      else workloads[name] = guardedWorkload(model as WorkloadPlugin, file, seeded);
+      if (part === "policy") policies[name] = guardedPolicy(model as Parameters<typeof guardedPolicy>[0], file, seeded);
+      else workloads[name] = guardedWorkload(model as Parameters<typeof guardedWorkload>[0], file, seeded);
     }
   }
   return { ...catalog, policies, workloads };

@@ -1,5 +1,5 @@
 import { isAlias, isMap, isNode, isScalar, isSeq, Lexer, LineCounter, parseDocument } from "yaml";
-import { InputError } from "../parameters/errors.ts";
+import { InputError, quoted } from "../parameters/errors.ts";
 import { LIMITS } from "../parameters/limits.ts";
 import type { Path } from "../parameters/read.ts";
 
@@ -95,6 +95,12 @@ export function parseYaml(written: string, place: (line: number) => string): Par
     return lineAt(offset);
   };
   return { value, lineOf };
+}
+
+/** One value, as in a flag or a table's cell. YAML would read `#N/A` as a comment, and so as null. */
+export function parseValue(text: string, place: string): unknown {
+  if (/^\s*#/.test(text)) throw new InputError(`${place}: ${quoted(text.trim())} is not a value.`);
+  return parseYaml(text, () => place).value;
 }
 
 /** Refuses runaway brackets before the parser spends time on them. */

@@ -14,6 +14,7 @@ import {
 } from "node:fs";
 import { basename, dirname, join, resolve } from "node:path";
 import { moveToPrevious } from "../observe/move-files.ts";
+import { RUN_FILES, STUDY_RECORD } from "../observe/run-folder.ts";
 import { InputError } from "../parameters/errors.ts";
 import { differenceBetween, formatRecord, readRecord, type StudyRecord } from "./record.ts";
 
@@ -25,7 +26,7 @@ export const STUDY_FILES = {
   report: "report.html",
   journal: "journal",
   // Last, so that a move that is cut short leaves the folder marked as another study's.
-  record: "study.json",
+  record: STUDY_RECORD,
 } as const;
 
 /** What is made from a finished journal, in the order of writing. */
@@ -77,6 +78,8 @@ function placeIfAbsent(scratch: string, path: string): void {
 
 /** Makes `directory` the folder of this study. Other results there are refused, or with `replace` moved aside. */
 export function claimFolder(directory: string, record: StudyRecord, replace: boolean, note: Note): void {
+  if (existsSync(join(directory, RUN_FILES.summary)))
+    throw new InputError(`${directory} holds a run. Give the sweep a folder of its own.`);
   const inputs = [...record.files.map(({ path }) => path), scenarioPathOf(record)];
   const clash = Object.values(STUDY_FILES).find((file) => inputs.includes(resolve(directory, file)));
   if (clash)

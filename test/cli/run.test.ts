@@ -136,3 +136,14 @@ test("list shows models, their parameters and the bundled scenarios", () => {
     expect(stdout).toContain(word);
   expect(meshwave(["list", "mbg"]).stdout).not.toContain("tilepro64");
 });
+
+test.each([
+  ["run", "sweep"],
+  ["sweep", "run"],
+])("a %s's folder is refused to a %s", (first, second) => {
+  const cwd = scratchFolder({ "w.json": WAVE });
+  const into = (command) =>
+    meshwave([command, "w.json", "--out", "o", ...(command === "sweep" ? ["--vary", "chip.cores=1,2"] : [])], { cwd });
+  expect(into(first).status).toBe(0);
+  expect(into(second)).toMatchObject({ status: 2, stderr: expect.stringContaining(`o holds a ${first}`) });
+});

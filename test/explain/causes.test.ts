@@ -139,3 +139,12 @@ test("on the bare mesh the path is the last packet, and the busiest link is name
   });
   expect(explanation.criticalPath.breakdown.idle).toBe(5);
 });
+
+test.each([
+  [0.7, "link"],
+  [0.05, "idle"],
+])("uniform traffic at a rate of %d is bound by %s", async (rate, bottleneck) => {
+  const chip = { preset: "tile64", mesh: { model: "flit", cols: 4, rows: 4 } };
+  const workload = { kind: "traffic", pattern: "uniform", rate, warmupCycles: 500, measureCycles: 3000 };
+  expect(await explain({ chip, workload })).toMatchObject({ bottleneck });
+});

@@ -78,6 +78,9 @@ test.each([
   ["policy: wavefront", "policy: wavefront\n---\na: 1", /^s.yaml:13: .*second document/],
   ["kind: video", "kind:", /^s.yaml:9: workload.kind: has no value. Choices: video/],
   [GOOD, '{\n// mine\n"chip": "ideal"}', /^s.yaml:2: JSON has no \/\/ comments/],
+  ["version: 1", "cores: 4", /^s.yaml:1: cores: unknown key. There is chip.cores/],
+  ["1000 cycles", "1,5 us", /^s.yaml:11: workload.cost.5 us: unknown key. .*decimal point/],
+  ["{ kind: constant, value: 1000 cycles }", "5 us", /^s.yaml:11: workload.cost: .*\{ kind: constant, value: 5 us \}/],
   [GOOD, "", /^s.yaml:1: is empty/],
   [GOOD, "- 1", /^s.yaml:1: is not a scenario/],
 ])("bad scenario %# is refused with its place and cause", async (from, to, message) => {

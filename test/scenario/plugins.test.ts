@@ -248,3 +248,11 @@ describe("a workload", () => {
     expect((await errorOf("workload", driving("7.5")))?.message).toContain("must be whole numbers");
   });
 });
+
+test("a policy that drops dependencies without declaring borders gets a warning", async () => {
+  const plugin =
+    "export default { create: () => ({ cut: (_, plan) => plan.blocks({ coreOf: (b) => b % 2, keeps: () => false }) }) };";
+  const module = join(scratchFolder({ "drop.mjs": plugin }), "drop.mjs");
+  const { warnings } = await simulate({ chip: "ideal", workload: { kind: "video", size: "qcif" }, policy: { module } });
+  expect(warnings).toEqual([expect.stringMatching(/drops dependencies and declares no border/)]);
+});

@@ -86,3 +86,19 @@ test.each([
   const { warnings } = await loadScenario(uniformVideo(4, 4, 4, "wavefront", "tilepro64"), { set });
   expect(warnings).toEqual([expect.stringMatching(warning)]);
 });
+
+test.each(["tile64", "tilepro64", "c80"])("idle cores cost the serial policy nothing on %s", async (preset) => {
+  const run = await simulate(uniformVideo(4, 5, 4, "serial", preset), {
+    set: { "workload.frames": 2 },
+    baseline: true,
+  });
+  expect(run.speedup).toBe(1);
+});
+
+test.each([
+  [{ "workload.gop": "I", policy: "mbg" }, /^policy: .*only I frames/],
+  [{ "chip.mesh.model": "flit" }, /^chip.mesh gave this preset a mesh/],
+])("a run with %j ends with a warning", async (set, warning) => {
+  const { warnings } = await simulate(uniformVideo(4, 4, 4, "wavefront"), { set });
+  expect(warnings).toEqual([expect.stringMatching(warning)]);
+});

@@ -43,8 +43,13 @@ export function predictLaws(sheet: Sheet, work: Work): void {
   const times = sheet.cores.map(({ core, compute }) => compute - (core === 0 && work.serialOnCore0 ? serialCycles : 0));
   const { memory, transfer, message, dispatch } = sheet.cores[times.indexOf(Math.max(...times))];
   const extended = extendedAmdahl(serialCycles, times, memory + transfer + message + dispatch);
-  sheet.add("Speed-up, extended law", "(s + Σp)/(s + max p + V), from the run's busiest core", extended, speedup);
+  sheet.add(
+    "Speed-up, extended law",
+    "(s + Σp)/(s + max p + V), V the busiest core's data and message time",
+    extended,
+    speedup,
+  );
   const offeredCycles = cores * (makespanCycles - serialCycles);
   const { degree } = gustafsonConvergence(offeredCycles, offeredCycles - parallelCycles);
-  sheet.add("Degree of Gustafson convergence", "V/P from the run; the Amdahl limit lies at 0.5", degree);
+  sheet.add("Degree of Gustafson convergence", "V/P, V all time not computing; the Amdahl limit lies at 0.5", degree);
 }

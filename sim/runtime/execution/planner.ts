@@ -20,6 +20,8 @@ export class Planner implements Plan {
   private highestPinnedCore = NONE;
   private unpinnedSinceBarrier = 0;
   private firstBlockTask = 0;
+  /** Whether `keeps` has dropped a dependency that the order on a core does not make up for. */
+  private hasDropped = false;
   private keeps: ((block: number, input: number) => boolean) | undefined;
   /** An edge that others imply changes no time; only records and footprints ask for it. */
   private readonly omitsImpliedEdges: boolean;
@@ -45,9 +47,15 @@ export class Planner implements Plan {
     else this.covered = new Float64Array(frame.blocks);
     this.highestPinnedCore = NONE;
     this.unpinnedSinceBarrier = 0;
+    this.hasDropped = false;
     this.current = open;
     this.policy.cut(frame, this.plan);
     this.current = undefined;
+    if (this.hasDropped && open.borderBlocks === 0) {
+      this.records.warning?.(
+        `Policy ${this.schedule.policyName} drops dependencies and declares no border blocks, so what that costs is missing from the results.`,
+      );
+    }
 
     for (let block = 0; block < frame.blocks; block++) {
       if (Math.abs(this.covered[block] - 1) < 1e-9) continue;
@@ -141,8 +149,11 @@ export class Planner implements Plan {
     const { tasks, edges } = this.schedule;
     const task = tasks.next - 1;
     const earlier = this.firstBlockTask + input;
-    if (this.keeps !== undefined && !this.keeps(task - this.firstBlockTask, input)) return;
     const core = tasks.pinnedCores[task & tasks.mask];
+    if (this.keeps !== undefined && !this.keeps(task - this.firstBlockTask, input)) {
+      this.hasDropped ||= core === NONE || core !== tasks.pinnedCores[earlier & tasks.mask];
+      return;
+    }
     if (this.omitsImpliedEdges && core !== NONE) {
       // A core keeps the order of its own tasks, and one message serves all that it has after the first receiver.
       if (core === tasks.pinnedCores[earlier & tasks.mask]) return;
@@ -183,6 +194,7 @@ export class Planner implements Plan {
     tasks.barriersBefore[slot] = open.barriers.length;
     tasks.costCycles[slot] = costCycles;
     tasks.pinnedCores[slot] = core;
+    if (core !== 0 && schedule.cores > 1) schedule.isShared = true;
     open.tasks++;
     open.stepsLeft++;
     open.workCycles += costCycles;

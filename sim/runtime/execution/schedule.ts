@@ -15,6 +15,8 @@ export class Schedule {
   readonly programs: IntQueue[];
   /** For each core, the barriers that it has not left. */
   readonly barriers: PlannedBarrier[][];
+  /** Whether any core but the first has been given a task, or may be. */
+  isShared = false;
   readonly cores: number;
   readonly policyName: string;
 

@@ -117,10 +117,10 @@ export class TaskRunner {
 
   /** Output can wait for the core's next flush only if one is coming and no other core needs the output sooner. */
   private storeMode(core: number, task: number): StoreMode {
-    const { tasks, edges, cores } = this.schedule;
+    const { tasks, edges, isShared } = this.schedule;
     const slot = task & tasks.mask;
     const barrier = tasks.frames[slot].barriers[tasks.barriersBefore[slot]];
-    if (barrier === undefined || core >= barrier.cores) return cores === 1 ? "defer" : "publish";
+    if (barrier === undefined || core >= barrier.cores) return isShared ? "publish" : "defer";
     for (let edge = tasks.firstOutputs[slot]; edge !== NONE; edge = edges.nextOutputs[edge]) {
       const consumer = edges.consumers[edge];
       const flushedFirst = consumer >= barrier.firstTaskAfter && tasks.frames[consumer & tasks.mask] === barrier.open;

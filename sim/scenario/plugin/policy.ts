@@ -1,15 +1,14 @@
-import type { Fields, Settings } from "../../parameters/declaration.ts";
 import { quoted } from "../../parameters/errors.ts";
-import type { Policy, PolicyContext, PolicyModel } from "../../runtime/policy.ts";
+import type { PolicyModel } from "../../runtime/policy.ts";
+import type { PolicyPlugin } from "./define.ts";
 import type { PluginFile, Seeded } from "./file.ts";
 
-/** The default export of a policy plug-in. */
-export interface PolicyPlugin<F extends Fields = Fields> extends Omit<PolicyModel<F>, "create"> {
-  create(settings: Settings<F>, context: PolicyContext & Seeded): Policy;
-}
-
 /** The plug-in with its faults reported as its own. The runtime checks its decisions like those of any policy. */
-export function guardedPolicy(model: PolicyPlugin, file: PluginFile, seeded: Seeded): PolicyModel {
+export function guardedPolicy(
+  model: Omit<PolicyModel, "create"> & Pick<PolicyPlugin, "create">,
+  file: PluginFile,
+  seeded: Seeded,
+): PolicyModel {
   const create = file.guard("create", model.create, file.refuse);
   return {
     ...model,

@@ -1,34 +1,28 @@
 import type { Simulation } from "../../kernel/simulation.ts";
-import type { Fields } from "../../parameters/declaration.ts";
 import { quoted } from "../../parameters/errors.ts";
 import { LIMITS } from "../../parameters/limits.ts";
 import { isMapping } from "../../parameters/read.ts";
-import type { ChipDesign } from "../../runtime/chip.ts";
 import type { VideoFrame } from "../../runtime/frame.ts";
-import type { Model } from "../../runtime/model.ts";
 import type {
   DrivingWorkload,
   FrameWork,
   RunContext,
   ScheduledWorkload,
-  Workload,
   WorkloadModel,
   WorkloadShape,
 } from "../../runtime/workload.ts";
+import type { WorkloadPlugin } from "./define.ts";
 import type { PluginFile, Seeded } from "./file.ts";
-import { type GraphTask, graphOf, isCount } from "./graph.ts";
-
-/** The default export of a workload plug-in. `graph` makes a workload of a list of tasks, each after its inputs. */
-export type WorkloadPlugin<F extends Fields = Fields> = Model<
-  F,
-  Seeded & { readonly chip: ChipDesign; graph(tasks: readonly GraphTask[]): Workload },
-  Workload
->;
+import { graphOf, isCount } from "./graph.ts";
 
 type Fail = (what: string) => never;
 
 /** The plug-in with its faults reported as its own, and all that the runtime takes on trust checked first. */
-export function guardedWorkload(model: WorkloadPlugin, file: PluginFile, seeded: Seeded): WorkloadModel {
+export function guardedWorkload(
+  model: Omit<WorkloadModel, "create"> & Pick<WorkloadPlugin, "create">,
+  file: PluginFile,
+  seeded: Seeded,
+): WorkloadModel {
   const create = file.guard("create", model.create, file.refuse);
   return {
     ...model,

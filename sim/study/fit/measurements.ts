@@ -2,7 +2,7 @@ import { InputError, quoted, suggestion } from "../../parameters/errors.ts";
 import type { InputFile, Table, TableRow } from "../../parameters/input-file.ts";
 import type { Catalog } from "../../runtime/catalog.ts";
 import type { Override } from "../../scenario/overrides.ts";
-import { parseYaml } from "../../scenario/yaml.ts";
+import { parseValue } from "../../scenario/yaml.ts";
 import { folded, type Key, keysOf, splitHeader, unitOf } from "./columns.ts";
 
 /** In order of preference. Any other figure is taken only where the file has none of these. */
@@ -145,6 +145,6 @@ function settingIn(row: TableRow, { column, key: { types }, unit }: SettingColum
   const text = row.text(column);
   if (types.has("boolean") && /^(0|1|true|false)$/i.test(text)) return /^(1|true)$/i.test(text);
   if ([...types].every((type) => type === "text" || type === "file" || type === "choice")) return text;
-  if (!/^[-+−]?[\d.,'’\s]+(e[-+]?\d+)?$/i.test(text)) return parseYaml(text, () => `${origin}: column ${column}`).value;
+  if (!/^[-+−]?[\d.,'’\s]+(e[-+]?\d+)?$/i.test(text)) return parseValue(text, `${origin}: column ${column}`) ?? text;
   return unit ? `${row.number(column)} ${unit}` : row.number(column);
 }

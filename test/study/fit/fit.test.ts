@@ -270,3 +270,7 @@ test("refuses measurements that say they are of another clock", async () => {
     /m.csv:2: clockHz is 60000000, but the scenario has 1000000000.*--set chip.clock/,
   );
 });
+
+test.each(["#N/A", "#DIV/0!", "NULL"])("refuses a setting of %s", async (cell) => {
+  await expect(fit(CLEAN.replace("\n512,", `\n${cell},`))).rejects.toThrow(/m.csv:3: /);
+});

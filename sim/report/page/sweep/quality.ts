@@ -63,7 +63,7 @@ export function qualityFigure(sweep: Sweep, speed: Metric, loss: Metric): HTMLEl
       caption: [
         note,
         `Up and left is better.${along ? ` Labels: ${along.label}.` : ""}`,
-        "The loss is estimated from the share of blocks on a border, not measured by an encoder.",
+        "The loss is estimated from the share of blocks on a border, not measured by an encoder; it leaves out what a policy merely assumes.",
         intervalNote(sweep),
       ]
         .filter(Boolean)
