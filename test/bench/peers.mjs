@@ -103,7 +103,10 @@ export async function* wavefront() {
   const costFile = join(scratch, "costs.bin");
   writeFileSync(costFile, costs);
   const pairs = inTurn(
-    () => ours({ scenario: WAVEFRONT }),
+    () => ({
+      ...ours({ scenario: WAVEFRONT }),
+      tripled: ours({ scenario: WAVEFRONT, set: { "workload.frames": 3 * frames } }),
+    }),
     () => resultOf(program, [costFile, rows, cols, frames]),
   );
   for (const [our, peer] of pairs) {
@@ -112,6 +115,10 @@ export async function* wavefront() {
     checkSame("the makespan", our.makespanCycles, peer.makespanCycles, 0.005);
   }
   yield speedRow(row, pairs, costs.length / 1e6, "blocks");
+
+  // What further frames add to our time holds none of the compiler's warm-up.
+  const warm = pairs.map(([our, peer]) => [{ cpuSeconds: (our.tripled.cpuSeconds - our.cpuSeconds) / 2 }, peer]);
+  yield speedRow({ work: "The same, for our frames 301 to 900" }, warm, costs.length / 1e6, "blocks");
 }
 
 export function* chip() {
