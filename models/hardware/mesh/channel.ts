@@ -14,8 +14,7 @@ export class Channel {
   /** From sending a flit to the cycle that its slot holds. A sink frees the slot at once, so it adds the credit's way. */
   readonly delayCycles: number;
 
-  /** The ring is the fabric's slots from `firstSlot` on. */
-  readonly firstSlot: number;
+  /** The ring's ends, among the fabric's slots. */
   front: number;
   back: number;
   taken = 0;
@@ -45,7 +44,6 @@ export class Channel {
     this.router = router;
     this.inputPort = inputPort;
     this.delayCycles = delay;
-    this.firstSlot = firstSlot;
     this.front = firstSlot;
     this.back = firstSlot;
   }

@@ -8,6 +8,9 @@ import type { MeshSettings } from "./settings.ts";
 /** Channels and inputs are numbered `node << PORT_BITS | port`. */
 const PORT_BITS = 3;
 const SOURCE_PORT = Port.local + 1;
+/** Sets of ports, a bit for each. */
+const ALONG_X = (1 << Port.east) | (1 << Port.west);
+const ALONG_Y = (1 << Port.south) | (1 << Port.north);
 
 /**
  * The `flit` model: wormhole routers with one FIFO at each input, credits and round robin, exact to the cycle under
@@ -33,6 +36,8 @@ export class FlitFabric implements Fabric {
   /** The slots of all FIFOs; see Channel. The packet is noted for head flits only. */
   private readonly slotCycles: Float64Array;
   private readonly slotPackets: Int32Array;
+  /** The slot after each in its ring: a table, because a processor cannot predict where a ring wraps. */
+  private readonly nextSlots: Int32Array;
   private slotsUsed = 0;
   private destinations = new Int32Array(16);
   private lengths = new Int32Array(16);
@@ -46,6 +51,7 @@ export class FlitFabric implements Fabric {
     this.inputs = [...this.outputs];
     this.slotCycles = new Float64Array(grid.nodes * (SOURCE_PORT + 1) * settings.bufferFlits);
     this.slotPackets = new Int32Array(this.slotCycles.length);
+    this.nextSlots = new Int32Array(this.slotCycles.length);
     this.sourceQueues = Array.from({ length: grid.nodes }, () => new IntQueue());
   }
 
@@ -64,8 +70,8 @@ export class FlitFabric implements Fabric {
   private inject(source: Channel): void {
     const { bufferFlits } = this.settings;
     const queue = this.sourceQueues[source.router];
-    const { slotCycles } = this;
-    const { firstSlot, delayCycles, taken: takenBefore } = source;
+    const { slotCycles, nextSlots } = this;
+    const { delayCycles, taken: takenBefore } = source;
     let { back, taken, flitsLeft } = source;
     let cycle = Math.max(source.sendCycle, this.simulation.now);
     for (; taken < bufferFlits; taken++, flitsLeft--, cycle++) {
@@ -77,7 +83,7 @@ export class FlitFabric implements Fabric {
       }
       if (slotCycles[back] > cycle) cycle = slotCycles[back];
       slotCycles[back] = cycle + delayCycles;
-      if (++back === firstSlot + bufferFlits) back = firstSlot;
+      back = nextSlots[back];
     }
     if (taken === takenBefore) return;
     source.back = back;
@@ -97,8 +103,8 @@ export class FlitFabric implements Fabric {
   private request(input: Channel): void {
     const { router, inputPort, front } = input;
     const port = this.grid.portTowards(router, this.destinations[this.slotPackets[front]]);
-    const turns = inputPort < Port.south && (port === Port.south || port === Port.north);
-    const routedCycle = this.slotCycles[front] + (turns ? this.settings.turnCycles : 0);
+    const turns = (ALONG_X >> inputPort) & (ALONG_Y >> port) & 1;
+    const routedCycle = this.slotCycles[front] + turns * this.settings.turnCycles;
     if (routedCycle > input.headCycle) input.headCycle = routedCycle;
     const output = this.outputs[(router << PORT_BITS) | port] ?? this.build(router, port);
     output.requests |= 1 << inputPort;
@@ -155,9 +161,9 @@ export class FlitFabric implements Fabric {
   private forward(output: Channel): void {
     const { bufferFlits, creditCycles } = this.settings;
     const input = output.owner as Channel;
-    const { slotCycles } = this;
-    const { firstSlot: inputSlot, taken: inputTaken } = input;
-    const { firstSlot: outputSlot, taken: outputTaken, delayCycles } = output;
+    const { slotCycles, nextSlots } = this;
+    const { taken: inputTaken } = input;
+    const { taken: outputTaken, delayCycles } = output;
     const flits = Math.min(output.flitsLeft, inputTaken, bufferFlits - outputTaken);
     let { front } = input;
     let { back, sendCycle: cycle } = output;
@@ -166,8 +172,8 @@ export class FlitFabric implements Fabric {
       if (slotCycles[back] > cycle) cycle = slotCycles[back];
       slotCycles[front] = cycle + creditCycles;
       slotCycles[back] = cycle + delayCycles;
-      if (++front === inputSlot + bufferFlits) front = inputSlot;
-      if (++back === outputSlot + bufferFlits) back = outputSlot;
+      front = nextSlots[front];
+      back = nextSlots[back];
     }
     input.front = front;
     input.taken = inputTaken - flits;
@@ -210,13 +216,17 @@ export class FlitFabric implements Fabric {
   private build(node: number, port: number): Channel {
     const { bufferFlits, hopCycles, creditCycles, injectCycles } = this.settings;
     const id = (node << PORT_BITS) | port;
+    const firstSlot = this.slotsUsed;
+    this.slotsUsed += bufferFlits;
     const channel =
       port === SOURCE_PORT
-        ? new Channel(id, "source", node, Port.local, injectCycles, this.slotsUsed)
+        ? new Channel(id, "source", node, Port.local, injectCycles, firstSlot)
         : port === Port.local
-          ? new Channel(id, "sink", node, SOURCE_PORT, hopCycles + creditCycles, this.slotsUsed)
-          : new Channel(id, "link", node + this.grid.step(port), port ^ 1, hopCycles, this.slotsUsed);
-    this.slotsUsed += bufferFlits;
+          ? new Channel(id, "sink", node, SOURCE_PORT, hopCycles + creditCycles, firstSlot)
+          : new Channel(id, "link", node + this.grid.step(port), port ^ 1, hopCycles, firstSlot);
+    for (let slot = 0; slot < bufferFlits; slot++) {
+      this.nextSlots[firstSlot + slot] = firstSlot + ((slot + 1) % bufferFlits);
+    }
     this.outputs[id] = channel;
     this.inputs[(channel.router << PORT_BITS) | channel.inputPort] = channel;
     return channel;

@@ -32,6 +32,11 @@ export function tailLagCycles(settings: MeshSettings, flits: number, hopsToTurn:
 /** A router's outputs. An input has the number of the output on its side. */
 export const Port = { east: 0, west: 1, south: 2, north: 3, local: 4 } as const;
 
+function firstPort(eastHops: number, southHops: number): number {
+  if (eastHops !== 0) return eastHops > 0 ? Port.east : Port.west;
+  return southHops === 0 ? Port.local : southHops > 0 ? Port.south : Port.north;
+}
+
 /** The coordinates of the nodes, as tables. X grows to the east and Y to the south. */
 export class Grid {
   readonly cols: number;
@@ -39,6 +44,9 @@ export class Grid {
   readonly nodes: number;
   readonly x: Int32Array;
   readonly y: Int32Array;
+  /** The nodes' numbers in a grid twice as wide, where a difference tells both distances. */
+  private readonly offsets: Int32Array;
+  private readonly portByOffset: Uint8Array;
 
   constructor(cols: number, rows: number) {
     this.cols = cols;
@@ -46,13 +54,16 @@ export class Grid {
     this.nodes = cols * rows;
     this.x = Int32Array.from({ length: this.nodes }, (_, node) => node % cols);
     this.y = Int32Array.from({ length: this.nodes }, (_, node) => Math.floor(node / cols));
+    const width = 2 * cols - 1;
+    this.offsets = this.x.map((x, node) => this.y[node] * width + x);
+    this.portByOffset = new Uint8Array(width * (2 * rows - 1)).map((_, offset) =>
+      firstPort((offset % width) - (cols - 1), Math.floor(offset / width) - (rows - 1)),
+    );
   }
 
-  /** The output that a packet for `dst` takes at `node`. */
+  /** The output that a packet for `dst` takes at `node`. A table, because a processor cannot predict these branches. */
   portTowards(node: number, dst: number): number {
-    const east = this.x[dst] - this.x[node];
-    if (east !== 0) return east > 0 ? Port.east : Port.west;
-    return dst === node ? Port.local : dst > node ? Port.south : Port.north;
+    return this.portByOffset[this.offsets[dst] - this.offsets[node] + (this.portByOffset.length >> 1)];
   }
 
   /** What is added to a node's number by leaving through a port other than the local one. */
