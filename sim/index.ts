@@ -3,6 +3,8 @@ import { CATALOG } from "../models/index.ts";
 import { overridesFrom } from "./scenario/overrides.ts";
 import { Scenario } from "./scenario/scenario.ts";
 import { ScenarioSource } from "./scenario/source.ts";
+import type { Fit } from "./study/fit/fit.ts";
+import type { FitOptions } from "./study/fit/problem.ts";
 
 export * as closedForms from "../models/analytic/index.ts";
 export { type ExplainOptions, explainScenario } from "./explain/explain.ts";
@@ -19,11 +21,9 @@ export type { Records, Subscriber } from "./runtime/records.ts";
 export type { Summary } from "./runtime/summary.ts";
 export { type PolicyPlugin, policyPlugin, type WorkloadPlugin, workloadPlugin } from "./scenario/plugin/define.ts";
 export { type RunOptions, runScenario } from "./scenario/run.ts";
-export { type Fit, fitScenario } from "./study/fit/fit.ts";
-export type { FitOptions } from "./study/fit/problem.ts";
 export { type StudyOptions, sweepScenario } from "./study/library.ts";
 export { readStudy, type Study } from "./study/read.ts";
-export type { Scenario };
+export type { Fit, FitOptions, Scenario };
 
 export interface LoadOptions {
   /** Values that replace the scenario's, by dotted path: `{ "chip.cores": 16 }`. */
@@ -36,4 +36,10 @@ export async function loadScenario(
   { set = {} }: LoadOptions = {},
 ): Promise<Scenario> {
   return Scenario.load(ScenarioSource.from(scenario), overridesFrom(set), CATALOG);
+}
+
+/** Finds the values of the free parameters that bring the simulated results closest to the measured ones. */
+export async function fitScenario(scenario: Scenario, options: FitOptions): Promise<Fit> {
+  // Its matrix libraries are slow to load.
+  return (await import("./study/fit/fit.ts")).fitScenario(scenario, options);
 }
