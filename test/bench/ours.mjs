@@ -1,4 +1,5 @@
 // One measurement of meshwave in a fresh process, through the public API. Usage: node ours.mjs JOB_AS_JSON
+import { setTimeout } from "node:timers/promises";
 import { loadScenario, runScenario, runToFolder, Simulation } from "../../dist/sim/index.js";
 
 /** Each event schedules one more, 1 to 1,000 cycles on, with the generator of hold.cpp. */
@@ -20,6 +21,8 @@ async function simulate({ scenario, set, out }) {
 }
 
 const job = JSON.parse(process.argv[2]);
+// V8's other threads are still busy with the loading of the modules.
+await setTimeout(200);
 const before = process.cpuUsage();
 const result = job.pending ? hold(job) : await simulate(job);
 const { user, system } = process.cpuUsage(before);

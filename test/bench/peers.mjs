@@ -10,6 +10,21 @@ function speedRow(row, pairs, units, unit) {
   return { ...row, ratio, detail: `${rate(0)} against ${rate(1)} M ${unit}/s` };
 }
 
+/** `longer` makes the run `times` as long. What that adds to the time holds none of the compiler's warm-up. */
+function coldAndWarm(scenario, longer, times) {
+  const cold = ours({ scenario });
+  return {
+    ...cold,
+    warm: { cpuSeconds: (ours({ scenario, set: longer }).cpuSeconds - cold.cpuSeconds) / (times - 1) },
+  };
+}
+
+function* coldAndWarmRows(row, pairs, units, unit) {
+  yield speedRow(row, pairs, units, unit);
+  const warmPairs = pairs.map(([our, peer]) => [our.warm, peer]);
+  yield speedRow({ work: "The same, warm" }, warmPairs, units, unit);
+}
+
 export function* hold() {
   const program = compile("hold", "systemc", "systemc");
   const events = 30_000_000;
@@ -69,7 +84,12 @@ export function* flit() {
       measureCycles: 3 * PERIOD_CYCLES,
     };
     const pairs = inTurn(
-      () => ours({ scenario: { chip: { preset: "tilepro64", mesh }, workload } }),
+      () =>
+        coldAndWarm(
+          { chip: { preset: "tilepro64", mesh }, workload },
+          { "workload.measureCycles": 39 * PERIOD_CYCLES },
+          10,
+        ),
       () => booksim(rate),
     );
     for (const [our, peer] of pairs) {
@@ -77,7 +97,7 @@ export function* flit() {
       checkSame("the accepted rate", our.mesh.acceptedRate, peer.accepted, 0.03);
       checkSame("the mean latency", our.mesh.meanLatencyCycles, peer.latency, 0.03);
     }
-    yield speedRow(row, pairs, (64 * rate * 4 * PERIOD_CYCLES * pairs[0][0].mesh.meanHops) / 1e6, "flit-hops");
+    yield* coldAndWarmRows(row, pairs, (64 * rate * 4 * PERIOD_CYCLES * pairs[0][0].mesh.meanHops) / 1e6, "flit-hops");
   }
 }
 
@@ -103,10 +123,7 @@ export async function* wavefront() {
   const costFile = join(scratch, "costs.bin");
   writeFileSync(costFile, costs);
   const pairs = inTurn(
-    () => ({
-      ...ours({ scenario: WAVEFRONT }),
-      tripled: ours({ scenario: WAVEFRONT, set: { "workload.frames": 3 * frames } }),
-    }),
+    () => coldAndWarm(WAVEFRONT, { "workload.frames": 3 * frames }, 3),
     () => resultOf(program, [costFile, rows, cols, frames]),
   );
   for (const [our, peer] of pairs) {
@@ -114,11 +131,7 @@ export async function* wavefront() {
     checkSame("the number of messages", our.mesh.packets, peer.messages);
     checkSame("the makespan", our.makespanCycles, peer.makespanCycles, 0.005);
   }
-  yield speedRow(row, pairs, costs.length / 1e6, "blocks");
-
-  // What further frames add to our time holds none of the compiler's warm-up.
-  const warm = pairs.map(([our, peer]) => [{ cpuSeconds: (our.tripled.cpuSeconds - our.cpuSeconds) / 2 }, peer]);
-  yield speedRow({ work: "The same, for our frames 301 to 900" }, warm, costs.length / 1e6, "blocks");
+  yield* coldAndWarmRows(row, pairs, costs.length / 1e6, "blocks");
 }
 
 export function* chip() {

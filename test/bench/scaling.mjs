@@ -5,7 +5,7 @@ import { WAVEFRONT } from "./peers.mjs";
 import { beside, inTurn, median, ours, scratch, timed } from "./tools.mjs";
 
 function growthRow(work, atMost, pairs, measureOf, unit) {
-  const typical = (side) => median(pairs.map((pair) => measureOf(pair[side]))).toPrecision(3);
+  const typical = (side) => Number(median(pairs.map((pair) => measureOf(pair[side]))).toPrecision(3));
   const ratio = median(pairs.map(([small, large]) => measureOf(large) / measureOf(small)));
   return { work, atMost, ratio, detail: `${typical(1)} against ${typical(0)} ${unit}` };
 }
