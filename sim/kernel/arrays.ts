@@ -74,11 +74,11 @@ export class BitSet {
     const rest = this.words[from >> 5] & (-1 << from);
     if (rest !== 0) return (from | 31) - Math.clz32(rest & -rest);
     const nextWord = (from >> 5) + 1;
-    let group = nextWord >> 5;
-    let occupied = this.summary[group] & (-1 << nextWord);
-    while (occupied === 0) {
+    let group = (nextWord >> 5) - 1;
+    let occupied = 0;
+    for (let wanted = -1 << nextWord; occupied === 0; wanted = -1) {
       if (++group === this.summary.length) return -1;
-      occupied = this.summary[group];
+      occupied = this.summary[group] & wanted;
     }
     const word = (group << 5) + 31 - Math.clz32(occupied & -occupied);
     const members = this.words[word];

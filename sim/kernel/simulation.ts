@@ -21,6 +21,8 @@ const PHASE_BITS = 2;
 const PHASE_MASK = (1 << PHASE_BITS) - 1;
 const WHEEL_CYCLES = 2048;
 const SLOTS = WHEEL_CYCLES << PHASE_BITS;
+/** Ample for most runs, because the first growth makes V8 discard all compiled code that schedules. */
+const FIRST_CAPACITY = 2048;
 const NONE = -1;
 
 /**
@@ -41,9 +43,9 @@ export class Simulation {
   private readonly far = new FarEvents();
 
   private readonly handlers: Handler[] = [];
-  private tokens = new Int32Array(64);
+  private tokens = new Int32Array(FIRST_CAPACITY);
   /** The next event in a slot or in the free list; for a far event, its phase. */
-  private links = new Int32Array(64);
+  private links = new Int32Array(FIRST_CAPACITY);
   private firstFree = NONE;
 
   readonly seed: number;
@@ -87,8 +89,10 @@ export class Simulation {
   /** Executes events until none is left, `stop` is called or `maxEvents` have run. True means: call again. */
   run(maxEvents = Infinity): boolean {
     const { occupied, lastInSlot, handlers } = this;
-    for (let count = 0; count < maxEvents; count++) {
+    // No code follows the loop: V8 would compile the loop anew on first reaching it.
+    for (let count = 0; ; count++) {
       if (this.stopped) return false;
+      if (!(count < maxEvents)) return true;
       let slot = occupied.next(this.cursor);
       if (slot === NONE) slot = this.slotBeyondEnd();
       if (slot === NONE) return false;
@@ -106,7 +110,6 @@ export class Simulation {
       const handler = handlers[event];
       handler(this.tokens[event]);
     }
-    return !this.stopped;
   }
 
   /** Ends the run for good after the current event; pending events never run. */

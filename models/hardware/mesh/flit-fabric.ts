@@ -81,7 +81,8 @@ export class FlitFabric implements Fabric {
         this.slotPackets[back] = packet;
         flitsLeft = this.lengths[packet];
       }
-      if (slotCycles[back] > cycle) cycle = slotCycles[back];
+      const creditCycle = slotCycles[back];
+      if (creditCycle > cycle) cycle = creditCycle;
       slotCycles[back] = cycle + delayCycles;
       back = nextSlots[back];
     }
@@ -168,8 +169,10 @@ export class FlitFabric implements Fabric {
     let { front } = input;
     let { back, sendCycle: cycle } = output;
     for (let flit = 0; flit < flits; flit++, cycle++) {
-      if (slotCycles[front] > cycle) cycle = slotCycles[front];
-      if (slotCycles[back] > cycle) cycle = slotCycles[back];
+      const arrivalCycle = slotCycles[front];
+      const creditCycle = slotCycles[back];
+      if (arrivalCycle > cycle) cycle = arrivalCycle;
+      if (creditCycle > cycle) cycle = creditCycle;
       slotCycles[front] = cycle + creditCycles;
       slotCycles[back] = cycle + delayCycles;
       front = nextSlots[front];
