@@ -74,6 +74,7 @@ export class BitSet {
     const rest = this.words[from >> 5] & (-1 << from);
     if (rest !== 0) return (from | 31) - Math.clz32(rest & -rest);
     const nextWord = (from >> 5) + 1;
+    // The first group takes the same path as later ones, so that V8 has seen all of it when it compiles.
     let group = (nextWord >> 5) - 1;
     let occupied = 0;
     for (let wanted = -1 << nextWord; occupied === 0; wanted = -1) {

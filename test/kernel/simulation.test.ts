@@ -51,6 +51,17 @@ test("any mix of near and far events runs in the order of a sorted list", () => 
   );
 });
 
+test("order and tokens survive the queue's growth to 20,000 pending events", () => {
+  const simulation = new Simulation();
+  const delayOf = (token) => (token * 7919) % 5000;
+  const tokens = Array.from({ length: 20_000 }, (_, token) => token);
+  const order = [];
+  const note = (token) => order.push(token);
+  for (const token of tokens) simulation.schedule(delayOf(token), note, token);
+  expect(simulation.run(tokens.length + 1)).toBe(false);
+  expect(order).toEqual(tokens.toSorted((a, b) => delayOf(a) - delayOf(b)));
+});
+
 test.each([-1, 0.5, 4000.5, Number.NaN])("a delay of %s is refused", (delayCycles) => {
   expect(() => new Simulation().schedule(delayCycles, () => {})).toThrow(/whole number of cycles/);
 });
