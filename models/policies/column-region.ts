@@ -1,4 +1,4 @@
-import { definePolicy } from "./define.ts";
+import { cutRepeated, definePolicy } from "./define.ts";
 import { evenShares } from "./groups.ts";
 
 /**
@@ -10,6 +10,6 @@ export const columnRegion = definePolicy({
   workloads: ["video"],
   create(_settings, { chip: { cores }, workload: { cols } }) {
     const owners = evenShares(cols, Math.min(cores, cols));
-    return { cut: (_frame, plan) => plan.blocks({ coreOf: (block) => owners[block % cols] }) };
+    return { cut: (_frame, plan) => plan.blocks({ coreOf: (block) => owners[block % cols] }), cutRepeated };
   },
 });

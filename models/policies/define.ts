@@ -15,6 +15,9 @@ export interface PolicyDefinition<F extends PluginFields = PluginFields, K exten
   ): Policy<Extract<Frame, { kind: K }>>;
 }
 
+/** @internal The `cutRepeated` of a policy that cuts frames of one pattern alike, and need not hear of each. */
+export function cutRepeated(): void {}
+
 /** Returns the policy as it is. In TypeScript, its settings and frames get their types from `parameters` and `workloads`. */
 export function definePolicy<const F extends PluginFields, K extends Kind = Kind>(
   policy: PolicyDefinition<F, K>,

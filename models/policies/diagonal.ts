@@ -2,7 +2,7 @@ import { LIMITS } from "../../sim/engine/parameters/limits.ts";
 import type { Plan } from "../../sim/engine/runtime/policy.ts";
 import { type BlockPieces, blockPieces, type PieceLink } from "../analytic/block-pieces.ts";
 import { BlockGrid } from "../workloads/video/grid.ts";
-import { definePolicy } from "./define.ts";
+import { cutRepeated, definePolicy } from "./define.ts";
 
 /**
  * A block runs in pieces on one core, and each piece needs only some pieces of the left and top neighbours. Blocks are
@@ -52,6 +52,7 @@ export const diagonal = definePolicy({
       refuse("units", `would make ${tasks} tasks in ${frames} frames; the limit is ${LIMITS.tasksPerRun} a run.`);
     const fronts = new Fronts(grid, cores, pieces, settings.notify === "block");
     return {
+      cutRepeated,
       cut(_frame, plan) {
         plan.drops(needsTopRight && !settings.topRight ? (rows - 1) * (cols - 1) : 0);
         if (settings.notify === "block") fronts.cutByBlock(plan);

@@ -50,6 +50,9 @@ export const dynamicRegion = definePolicy({
       cut(_frame, plan) {
         firstTask = plan.blocks();
       },
+      cutRepeated(_frame, first) {
+        firstTask = first;
+      },
       assign(dispatch) {
         for (const task of dispatch.ready) ready.splice(ready.findLastIndex((other) => other < task) + 1, 0, task);
         for (const rule of RULES) startBlocks(rule, dispatch);

@@ -34,6 +34,9 @@ export const dynamic = definePolicy({
         if (order === "wave") waves = wavesOf(frame);
         first = plan.blocks();
       },
+      cutRepeated(_frame, firstTask) {
+        first = firstTask;
+      },
       assign(dispatch) {
         for (const task of dispatch.ready) queue.push(task);
         for (let core = dispatch.nextIdleCore(); core >= 0 && !queue.empty(); core = dispatch.nextIdleCore(core)) {

@@ -59,13 +59,17 @@ export const mbg = definePolicy({
     chose("rows", groupRows);
     chose("cols", groupCols);
     unused(["rows", "cols"], "the run has only I frames", () => intraFrames === frames);
+    const count = ({ type }: VideoFrame): void => {
+      if (type === "I" && ++intraFrames === frames)
+        warn("", "the run has only I frames, which mbg runs as a wave-front, without groups.");
+    };
     return {
       frameEnded,
+      cutRepeated: settings.balance ? undefined : count,
       cut(frame, plan) {
-        if (frame.type !== "I") return cutInter(frame, plan, nextGroups());
-        if (++intraFrames === frames)
-          warn("", "the run has only I frames, which mbg runs as a wave-front, without groups.");
-        cutWavefront(frame, plan, cores);
+        count(frame);
+        if (frame.type === "I") cutWavefront(frame, plan, cores);
+        else cutInter(frame, plan, nextGroups());
       },
     };
   },

@@ -1,6 +1,6 @@
-import { definePolicy } from "./define.ts";
+import { cutRepeated, definePolicy } from "./define.ts";
 
 export const serial = definePolicy({
   description: "Core 0 runs every block in order: the baseline of each speed-up",
-  create: () => ({ cut: (_frame, plan) => plan.blocks({ coreOf: () => 0 }) }),
+  create: () => ({ cut: (_frame, plan) => plan.blocks({ coreOf: () => 0 }), cutRepeated }),
 });

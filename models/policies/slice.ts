@@ -1,5 +1,5 @@
 import { BALANCE } from "./balance.ts";
-import { definePolicy } from "./define.ts";
+import { cutRepeated, definePolicy } from "./define.ts";
 import { grouping } from "./groups.ts";
 import { cutWavefront } from "./wavefront.ts";
 
@@ -26,6 +26,7 @@ export const slice = definePolicy({
     unused("intra", "the run has no I frame", () => !hasIntraFrames);
     return {
       frameEnded,
+      cutRepeated: balance ? undefined : cutRepeated,
       cut(frame, plan) {
         hasIntraFrames ||= frame.type === "I";
         if (frame.type === "I" && intra === "wavefront") return cutWavefront(frame, plan, cores);

@@ -2,7 +2,7 @@ import type { Fields, Settings } from "../../sim/engine/parameters/declaration.t
 import type { Stage } from "../../sim/engine/runtime/frame.ts";
 import type { VideoFrame } from "../workloads/video/types.ts";
 import { codingStages, STANDARDS, stepNames } from "./coding-steps.ts";
-import { definePolicy } from "./define.ts";
+import { cutRepeated, definePolicy } from "./define.ts";
 import { evenShares } from "./groups.ts";
 import { countBorderBlocks } from "./layout.ts";
 
@@ -55,6 +55,7 @@ export const tripleBuffer = definePolicy({
     let borderBlocks: number | undefined;
     return {
       prefetch: true,
+      cutRepeated,
       cut(frame, plan) {
         borderBlocks ??= countBorderBlocks(frame, owners);
         plan.borders(borderBlocks, 0);

@@ -1,7 +1,7 @@
 import { Deque } from "js-sdsl";
 import { BitSet } from "../../sim/engine/kernel/arrays.ts";
 import type { Dispatch } from "../../sim/engine/runtime/policy.ts";
-import { definePolicy } from "./define.ts";
+import { cutRepeated, definePolicy } from "./define.ts";
 
 const TASKS_PER_BUCKET = 32;
 
@@ -24,6 +24,7 @@ export const workStealing = definePolicy({
 
     return {
       cut: (_frame, plan) => plan.blocks(),
+      cutRepeated,
       assign(dispatch) {
         for (const task of dispatch.ready) {
           const owner = dispatch.enablerOf(task);

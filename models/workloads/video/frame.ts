@@ -1,4 +1,5 @@
 import type { Stage } from "../../../sim/engine/runtime/frame.ts";
+import type { FramePattern } from "../../../sim/engine/runtime/workload.ts";
 import type { BlockGrid } from "./grid.ts";
 import type { FrameType, VideoFrame, VideoStages } from "./types.ts";
 
@@ -20,6 +21,11 @@ function stagesOf(motionShare: number, finishShare: number): VideoStages {
     finish: { name: "finish", from: 1 - finishShare, to: 1 },
     gather: { name: "gather", from: 0, to: 0 },
   };
+}
+
+/** Among the frames of one clip. */
+export function patternOf({ type, references, stages }: VideoFrame): FramePattern {
+  return { key: `${type}${references.length}`, stages: Object.values(stages) };
 }
 
 export class ClipFrame implements VideoFrame {

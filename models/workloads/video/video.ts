@@ -6,7 +6,7 @@ import { estimatedLossDb } from "../../analytic/quality.ts";
 import { CODEC_NAMES } from "./codecs.ts";
 import { type CostTrace, doubtAboutOrder, parseCostTrace } from "./cost-trace.ts";
 import { blockCosts, COST } from "./costs.ts";
-import { type Clip, ClipFrame } from "./frame.ts";
+import { type Clip, ClipFrame, patternOf } from "./frame.ts";
 import { FrameMemory } from "./frame-memory.ts";
 import { FRAME_WORK, overheadsOf } from "./frame-work.ts";
 import { GOPS, gopTypes, referencesOf, type Sequence } from "./gop.ts";
@@ -207,6 +207,7 @@ export const video = defineWorkload({
             frame: watched(frame),
             costCycles,
             overheadCycles: overheads?.cycles,
+            pattern: overheads ? undefined : patternOf(frame),
             footprint: (task, into) => memory.footprint(task, into),
           };
         };

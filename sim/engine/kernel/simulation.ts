@@ -1,7 +1,7 @@
 import { BitSet, grown } from "./arrays.ts";
 import { SimulationError } from "./errors.ts";
-import { FarEvents } from "./far-events.ts";
 import { RandomStream } from "./random.ts";
+import { SortedEvents } from "./sorted-events.ts";
 
 /** What an event calls. Make it once and tell its uses apart by `token`, a 32-bit integer: then events allocate nothing. */
 export type Handler = (token: number) => void;
@@ -28,8 +28,9 @@ const NONE = -1;
 /**
  * The clock, the event queue and the random streams of one run. Events run in order of cycle, phase and insertion.
  *
- * Near events wait in a timing wheel with a list for each cycle and phase. Far ones wait in a heap and join the wheel
- * as soon as it reaches their cycle, so before any later insertion can.
+ * While events are sparse, all wait in one sorted queue. When they crowd, or two share a cycle, a timing wheel with a
+ * list for each cycle and phase takes over the near ones, until it is empty again. A far event joins the wheel as soon
+ * as that reaches its cycle, so before any later insertion can.
  */
 export class Simulation {
   private cycle = 0;
@@ -40,12 +41,12 @@ export class Simulation {
   private readonly occupied = new BitSet(SLOTS);
   /** Last event of each occupied slot. Lists are circular, so the first event follows it. */
   private readonly lastInSlot = new Int32Array(SLOTS);
-  private nearEvents = 0;
-  private readonly far = new FarEvents();
+  private wheelEvents = 0;
+  private readonly sorted = new SortedEvents();
 
   private readonly handlers: Handler[] = [];
   private tokens = new Int32Array(FIRST_CAPACITY);
-  /** The next event in a slot or in the free list; for a far event, its phase. */
+  /** The next event in a slot or in the free list; for a sorted event, its phase. */
   private links = new Int32Array(FIRST_CAPACITY);
   private firstFree = NONE;
 
@@ -79,40 +80,26 @@ export class Simulation {
     else this.firstFree = this.links[event];
     this.handlers[event] = handler;
     this.tokens[event] = token;
-    if (near) {
+    if (near && (this.wheelEvents > 0 || this.startsWheel(delayCycles))) {
       this.append(delayCycles, phase, event);
     } else {
       this.links[event] = phase;
-      this.far.push(this.cycle + delayCycles, event);
+      this.sorted.push(this.cycle + delayCycles, event);
     }
   }
 
   /** Executes events until none is left, `stop` is called or `maxEvents` have run. True means: call again. */
   run(maxEvents = Infinity): boolean {
-    const { occupied, lastInSlot, handlers } = this;
     // No code follows the loop: V8 would compile the loop anew on first reaching it.
     for (let count = 0; ; count++) {
       if (this.stopped) return false;
       if (!(count < maxEvents)) return true;
-      if (this.nearEvents === 0) {
-        if (this.far.firstCycle === Infinity) return false;
-        this.advance(this.far.firstCycle, 0);
-      }
-      let slot = occupied.next(this.cursor);
-      if (slot === NONE) slot = occupied.next(0);
-      const cyclesAhead = ((slot - this.cursor) & (SLOTS - 1)) >> PHASE_BITS;
-      if (cyclesAhead !== 0) this.advance(this.cycle + cyclesAhead, slot & ~PHASE_MASK);
-
-      const { links } = this;
-      const last = lastInSlot[slot];
-      const event = links[last];
-      if (event === last) occupied.delete(slot);
-      else links[last] = links[event];
-      links[event] = this.firstFree;
+      const event = this.wheelEvents > 0 ? this.takeFromWheel() : this.takeSorted();
+      if (event === NONE) return false;
+      this.links[event] = this.firstFree;
       this.firstFree = event;
-      this.nearEvents--;
       this.executed++;
-      const handler = handlers[event];
+      const handler = this.handlers[event];
       handler(this.tokens[event]);
     }
   }
@@ -122,14 +109,52 @@ export class Simulation {
     this.stopped = true;
   }
 
-  private advance(cycle: number, cursor: number): void {
+  /** Moves the clock to the next event and removes that; NONE if there is none. */
+  private takeSorted(): number {
+    const { sorted } = this;
+    const cycle = sorted.firstCycle;
+    if (cycle === Infinity) return NONE;
     if (cycle > Number.MAX_SAFE_INTEGER) throw overflow();
     this.cycle = cycle;
-    this.cursor = cursor;
-    const { far } = this;
-    while (far.firstCycle - cycle < WHEEL_CYCLES) {
-      const delayCycles = far.firstCycle - cycle;
-      const event = far.pop();
+    const event = sorted.pop();
+    if (sorted.firstCycle > cycle) return event;
+    // Only the wheel knows of phases.
+    this.append(0, this.links[event], event);
+    this.fillWheel();
+    return this.takeFromWheel();
+  }
+
+  private takeFromWheel(): number {
+    const { occupied, links } = this;
+    let slot = occupied.next(this.cursor);
+    if (slot === NONE) slot = occupied.next(0);
+    const cyclesAhead = ((slot - this.cursor) & (SLOTS - 1)) >> PHASE_BITS;
+    if (cyclesAhead !== 0) {
+      if (this.cycle + cyclesAhead > Number.MAX_SAFE_INTEGER) throw overflow();
+      this.cycle += cyclesAhead;
+      this.cursor = slot & ~PHASE_MASK;
+      if (this.sorted.firstCycle - this.cycle < WHEEL_CYCLES) this.fillWheel();
+    }
+    const last = this.lastInSlot[slot];
+    const event = links[last];
+    if (event === last) occupied.delete(slot);
+    else links[last] = links[event];
+    this.wheelEvents--;
+    return event;
+  }
+
+  /** Whether the empty wheel is the better place for a near event. If so, the other near events move there first. */
+  private startsWheel(delayCycles: number): boolean {
+    if (this.sorted.isQuickToAdd(this.cycle + delayCycles)) return false;
+    this.fillWheel();
+    return true;
+  }
+
+  private fillWheel(): void {
+    const { sorted } = this;
+    while (sorted.firstCycle - this.cycle < WHEEL_CYCLES) {
+      const delayCycles = sorted.firstCycle - this.cycle;
+      const event = sorted.pop();
       this.append(delayCycles, this.links[event], event);
     }
   }
@@ -146,7 +171,7 @@ export class Simulation {
       this.occupied.add(slot);
     }
     this.lastInSlot[slot] = event;
-    this.nearEvents++;
+    this.wheelEvents++;
   }
 
   private newEvent(): number {

@@ -70,6 +70,11 @@ export interface Dispatch<Frame extends BlockFrame = BlockFrame> {
 /** The decisions of one run. A policy never sees a true cost before its frame has ended, and never advances time. */
 export interface Policy<Frame extends BlockFrame = BlockFrame, AnyFrame extends BlockFrame = Frame> {
   cut(frame: Frame, plan: Plan): void;
+  /**
+   * @internal With this method, a policy promises to cut all frames of one pattern alike. The runtime may then copy an
+   * earlier frame's cut, and call this in place of `cut`.
+   */
+  cutRepeated?(frame: Frame, firstTask: number): void;
   /** Called late in each cycle in which an unpinned task became ready, or a core became idle while one was waiting. */
   assign?(dispatch: Dispatch<AnyFrame>): void;
   /** Called for each frame, in order, once it has ended, with what each of its blocks cost at speed 1. */

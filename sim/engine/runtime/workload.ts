@@ -29,6 +29,13 @@ export interface TaskWork extends Piece {
   isNeededBy(block: number): boolean;
 }
 
+/** @internal Frames of one key differ only in their index, their costs, and which frames their references are. */
+export interface FramePattern {
+  readonly key: string;
+  /** The frame's own stages, in the same order for all frames of the key. */
+  readonly stages: readonly Stage[];
+}
+
 /** A frame with what only the runtime may know of it. */
 export interface FrameWork<Frame extends BlockFrame = BlockFrame> {
   readonly frame: Frame;
@@ -36,6 +43,8 @@ export interface FrameWork<Frame extends BlockFrame = BlockFrame> {
   readonly costCycles: Float64Array;
   /** The same for each of the frame's `overheads`. */
   readonly overheadCycles?: readonly number[];
+  /** @internal Absent from a frame with overheads, or one that is like no other. */
+  readonly pattern?: FramePattern;
   /** Adds the memory that a task touches. Without it, tasks touch none. */
   footprint?(task: TaskWork, into: Footprint): void;
 }

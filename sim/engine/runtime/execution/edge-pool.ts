@@ -12,13 +12,19 @@ const NEXT_OUTPUT = 4;
 const NEXT_IN_MESSAGE = 5;
 const FIELDS = 6;
 
+export interface SavedEdges {
+  readonly fields: Int32Array;
+  readonly bytes: Float64Array;
+}
+
 /**
  * Dependencies between tasks, by number, packed like the tasks. An edge is in the list of its consumer's inputs and in
- * that of its producer's outputs; each list ends with NONE. It lives from the cut until its consumer ends.
+ * that of its producer's outputs; each list ends with NONE. It lives from the cut until its consumer's frame is dropped.
  */
 export class EdgePool {
   private fields = new Int32Array(FIRST_CAPACITY * FIELDS);
   private bytes = new Float64Array(FIRST_CAPACITY);
+  private sentCycles = new Float64Array(FIRST_CAPACITY);
   private used = 0;
   /** Free edges stay linked as the lists of inputs that they were. */
   private firstFree = NONE;
@@ -65,6 +71,15 @@ export class EdgePool {
     this.fields[edge * FIELDS + PRODUCER_CORE] = core;
   }
 
+  /** Known only for an edge that has a message to itself. */
+  sentCycleOf(edge: number): number {
+    return this.sentCycles[edge];
+  }
+
+  setSentCycle(edge: number, cycle: number): void {
+    this.sentCycles[edge] = cycle;
+  }
+
   nextInput(edge: number): number {
     return this.fields[edge * FIELDS + NEXT_INPUT];
   }
@@ -103,6 +118,28 @@ export class EdgePool {
     this.firstFree = first;
   }
 
+  freeAll(): void {
+    this.used = 0;
+    this.firstFree = NONE;
+  }
+
+  /** All edges since `freeAll`, none of which may have been freed. */
+  save(): SavedEdges {
+    return { fields: this.fields.slice(0, this.used * FIELDS), bytes: this.bytes.slice(0, this.used) };
+  }
+
+  /** Puts saved edges into the empty pool under their old numbers, for tasks whose numbers are `taskShift` higher. */
+  restore(saved: SavedEdges, taskShift: number): void {
+    const { fields } = this;
+    fields.set(saved.fields);
+    this.bytes.set(saved.bytes);
+    this.used = saved.bytes.length;
+    for (let start = 0, end = saved.fields.length; start < end; start += FIELDS) {
+      fields[start + PRODUCER] += taskShift;
+      fields[start + CONSUMER] += taskShift;
+    }
+  }
+
   private sorted(head: number): number {
     const outputs: number[] = [];
     for (let edge = head; edge !== NONE; edge = this.nextOutput(edge)) outputs.push(edge);
@@ -115,5 +152,6 @@ export class EdgePool {
   private grow(): void {
     this.fields = grown(this.fields, 2 * this.fields.length);
     this.bytes = grown(this.bytes, 2 * this.bytes.length);
+    this.sentCycles = grown(this.sentCycles, this.bytes.length);
   }
 }

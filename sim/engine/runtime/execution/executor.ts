@@ -162,7 +162,6 @@ export class Executor implements WorkloadRun, MessageListener {
     let outputs = tasks.firstOutputOf(task);
     const barrier = tasks.pinnedCoreOf(task) === NONE ? open.barriers.at(tasks.barriersBefore(task)) : undefined;
     tasks.mark(task, Status.ended);
-    this.schedule.edges.freeInputs(tasks.firstInputOf(task));
     if (this.context.records.task !== undefined) this.emitTask(core, task);
 
     if (--open.stepsLeft === 0) {

@@ -6,10 +6,14 @@ import type { FramePacer, FrameWork, RunContext, ScheduledWorkload, WorkloadResu
 import type { FrameTally } from "../workload-kind.ts";
 import { OpenFrame } from "./open-frame.ts";
 import { Planner } from "./planner.ts";
+import { SavedCut } from "./saved-cut.ts";
 import type { Schedule } from "./schedule.ts";
 
 /** The share of the work that rounding on cores of other speeds may add or remove without a warning. */
 const ROUNDING_TOLERANCE = 0.005;
+
+/** A larger cut is made anew for each frame, because saving it would double the memory of the run. */
+const MOST_SAVED_TASKS = 1_000_000;
 
 /** Has frames cut as there is room for them, and drops them, in order, when they are done. */
 export class FrameSequence {
@@ -25,6 +29,8 @@ export class FrameSequence {
   private readonly workload: ScheduledWorkload;
   private readonly workOf: (index: number) => FrameWork;
   private readonly planner: Planner;
+  /** By the key of their pattern. Absent if cuts cannot be copied in this run. */
+  private readonly savedCuts: Map<string, SavedCut> | undefined;
   private readonly policy: Policy;
   private readonly framesInFlight: number;
   private readonly pacer: FramePacer | undefined;
@@ -53,6 +59,8 @@ export class FrameSequence {
     if (!Number.isInteger(this.framesInFlight) || this.framesInFlight < 1) {
       schedule.reject(`asked for ${this.framesInFlight} frames in flight; it must be a whole number of at least 1`);
     }
+    const copiesCuts = policy.cutRepeated && this.framesInFlight === 1 && !context.records.dependency;
+    this.savedCuts = copiesCuts ? new Map() : undefined;
   }
 
   get isDone(): boolean {
@@ -63,17 +71,19 @@ export class FrameSequence {
   openNext(core: number): OpenFrame | undefined {
     if (this.opened === this.workload.shape.frames || this.open.length === this.framesInFlight) return undefined;
     if (this.pacer !== undefined && !this.isDue(this.pacer, core)) return undefined;
-    const open = new OpenFrame(
-      this.workOf(this.opened++),
-      this.context.simulation.now,
-      this.schedule.tasks.next,
-      this.schedule.cores,
-    );
+    const { tasks, cores } = this.schedule;
+    const place = this.opened % this.framesInFlight;
+    const open = new OpenFrame(this.workOf(this.opened++), this.context.simulation.now, tasks.next, place, cores);
+    tasks.addFrame(open);
     const references = open.frame.references ?? [];
     const unfinished = this.open.filter(({ frame, stepsLeft }) => stepsLeft > 0 && references.includes(frame.index));
     if (this.policy.frameEnded !== undefined) open.costCycles = open.work.costCycles.slice();
     this.open.push(open);
-    this.planner.cut(open, unfinished);
+    for (const fault of this.cut(open, unfinished)) {
+      this.context.records.warning?.(
+        `Policy ${this.schedule.policyName} ${fault}, so what that costs is missing from the results.`,
+      );
+    }
     this.checkTaskLimit();
     return open;
   }
@@ -98,6 +108,21 @@ export class FrameSequence {
       tasks: this.schedule.tasks.next,
       ...this.tally.finish(),
     };
+  }
+
+  /** Returns the cut's faults. */
+  private cut(open: OpenFrame, unfinishedReferences: readonly OpenFrame[]): readonly string[] {
+    const { pattern } = open.work;
+    const saved = pattern && this.savedCuts?.get(pattern.key);
+    if (pattern && saved && open.firstTask + saved.taskCount <= LIMITS.tasksPerRun) {
+      saved.copyTo(open, pattern);
+      this.policy.cutRepeated?.(open.frame, open.firstTask);
+      return saved.faults;
+    }
+    const faults = this.planner.cut(open, unfinishedReferences);
+    if (pattern && this.opened < this.workload.shape.frames && open.tasks <= MOST_SAVED_TASKS)
+      this.savedCuts?.set(pattern.key, new SavedCut(this.schedule, open, pattern, faults));
+    return faults;
   }
 
   private checkRounding(): void {
@@ -140,7 +165,7 @@ export class FrameSequence {
 
   private drop(open: OpenFrame): void {
     const { frame, startCycle, endCycle, tasks, workCycles } = open;
-    this.schedule.tasks.oldest = open.firstTask + tasks;
+    this.schedule.drop(open);
     this.dropped++;
     this.workCycles += workCycles;
     this.tally.add(frame, open);

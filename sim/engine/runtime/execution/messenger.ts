@@ -27,6 +27,8 @@ export class Messenger {
   private readonly listener: MessageListener;
   private readonly outboxes: Outboxes;
   private readonly repliesLeft: Int32Array;
+  /** By core: the edge whose message it is setting up, if that is all that it has to send. */
+  private readonly soleOutputs: Int32Array;
 
   constructor({ simulation, chip, ledger }: RunContext, { tasks, edges, cores }: Schedule, listener: MessageListener) {
     this.simulation = simulation;
@@ -37,10 +39,46 @@ export class Messenger {
     this.listener = listener;
     this.outboxes = new Outboxes(cores);
     this.repliesLeft = new Int32Array(cores);
+    this.soleOutputs = new Int32Array(cores);
   }
 
   /** Passes on the list of outputs of the task that `core` has just ended. */
   sendOutputs(core: number, task: number, firstOutput: number): void {
+    if (firstOutput === NONE) {
+      this.listener.outputsSent(core);
+    } else if (this.isSoleMessage(firstOutput, core)) {
+      this.soleOutputs[core] = firstOutput;
+      this.ledger.enter(core, State.message, task);
+      this.afterSetup(this.sendSole, core);
+    } else {
+      this.packOutputs(core, task, firstOutput);
+    }
+  }
+
+  /** Whether a list of outputs is just one plain message to another core, which needs no outbox. */
+  private isSoleMessage(edge: number, core: number): boolean {
+    const { edges, tasks } = this;
+    if (edges.nextOutput(edge) !== NONE || edges.bytesOf(edge) === 0) return false;
+    const consumer = edges.consumerOf(edge);
+    const target = tasks.pinnedCoreOf(consumer);
+    return target !== NONE && target !== core && tasks.frameOf(consumer).copies === undefined;
+  }
+
+  private readonly sendSole: Handler = (core) => {
+    const { edges } = this;
+    const edge = this.soleOutputs[core];
+    edges.setProducerCore(edge, core);
+    edges.setSentCycle(edge, this.simulation.now);
+    this.chip.send(core, this.tasks.pinnedCoreOf(edges.consumerOf(edge)), edges.bytesOf(edge), this.soleArrived, edge);
+    this.listener.outputsSent(core);
+  };
+
+  private readonly soleArrived: Handler = (edge) => {
+    const { edges } = this;
+    this.listener.inputArrived(edges.consumerOf(edge), edges.producerCoreOf(edge), edges.sentCycleOf(edge));
+  };
+
+  private packOutputs(core: number, task: number, firstOutput: number): void {
     const { edges, tasks, outboxes } = this;
     for (let edge = edges.byConsumer(firstOutput); edge !== NONE; edge = edges.nextOutput(edge)) {
       const consumer = edges.consumerOf(edge);

@@ -1,6 +1,6 @@
 import { quoted } from "../../parameters/errors.ts";
 import { DataCopies } from "../data-copies.ts";
-import type { BlockFrame } from "../frame.ts";
+import type { BlockFrame, Stage } from "../frame.ts";
 import type { FrameWork } from "../workload.ts";
 import type { Concessions } from "../workload-kind.ts";
 
@@ -21,6 +21,10 @@ export class OpenFrame implements Concessions {
   readonly frame: BlockFrame;
   readonly startCycle: number;
   readonly firstTask: number;
+  /** A small number that no other open frame has. */
+  readonly place: number;
+  /** Those of its tasks, with one entry for each run of tasks that have the same. */
+  readonly stages: Stage[] = [];
   tasks = 0;
   /** Tasks that have not ended, and cores that have not left a barrier. */
   stepsLeft = 0;
@@ -38,12 +42,23 @@ export class OpenFrame implements Concessions {
   /** Absent if the frame has no shared data. */
   readonly copies: DataCopies | undefined;
 
-  constructor(work: FrameWork, startCycle: number, firstTask: number, cores: number) {
+  constructor(work: FrameWork, startCycle: number, firstTask: number, place: number, cores: number) {
     this.work = work;
     this.frame = work.frame;
     this.startCycle = startCycle;
     this.firstTask = firstTask;
+    this.place = place;
     this.copies = work.frame.sharedData && new DataCopies(work.frame, cores);
+  }
+
+  /** Its cut gives up what that of `other` does. */
+  concedeAs(other: OpenFrame): void {
+    this.borderBlocks = other.borderBlocks;
+    this.confinedBlocks = other.confinedBlocks;
+    this.droppedDependencies = other.droppedDependencies;
+    this.declaredDrops = other.declaredDrops;
+    this.hasUnknownLoss = other.hasUnknownLoss;
+    for (const [name, amount] of other.conceded) this.conceded.set(name, amount);
   }
 
   describeBlock(block: number): string {

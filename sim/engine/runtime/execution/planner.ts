@@ -8,7 +8,8 @@ import type { RunContext } from "../workload.ts";
 import { auditCut, CutNotes } from "./cut-audit.ts";
 import type { OpenFrame } from "./open-frame.ts";
 import { appendOverheads } from "./overheads.ts";
-import { BARRIER, isIndex, type Schedule } from "./schedule.ts";
+import { pieceCycles, shareBefore } from "./saved-cut.ts";
+import { isIndex, type Schedule } from "./schedule.ts";
 import { NONE, Status } from "./task-table.ts";
 
 /**
@@ -52,8 +53,8 @@ export class Planner implements Plan {
     this.records = records;
   }
 
-  /** `unfinishedReferences` are the open frames that this one needs. */
-  cut(open: OpenFrame, unfinishedReferences: readonly OpenFrame[]): void {
+  /** `unfinishedReferences` are the open frames that this one needs. Returns the faults that the audit finds. */
+  cut(open: OpenFrame, unfinishedReferences: readonly OpenFrame[]): string[] {
     const { frame } = open;
     const { blocks, overheads = [] } = frame;
     if (this.covered.length === blocks + overheads.length) this.covered.fill(0);
@@ -77,10 +78,7 @@ export class Planner implements Plan {
         `left core ${this.highestPinnedCore} out of a barrier in frame ${frame.index}, where it has tasks`,
       );
     }
-    for (const fault of auditCut(this.schedule, open, unfinishedReferences, this.notes))
-      this.records.warning?.(
-        `Policy ${this.schedule.policyName} ${fault}, so what that costs is missing from the results.`,
-      );
+    return auditCut(this.schedule, open, unfinishedReferences, this.notes);
   }
 
   private coverFault(open: OpenFrame, block: number): string {
@@ -144,20 +142,8 @@ export class Planner implements Plan {
     const { schedule, open } = this;
     if (!isIndex(cores - 1, schedule.cores))
       schedule.reject(`made a barrier for ${cores} cores on a chip with ${schedule.cores}`);
-    const barrier = {
-      open,
-      index: open.barriers.length,
-      cores,
-      firstTaskAfter: schedule.tasks.next,
-      unpinnedLeft: this.unpinnedSinceBarrier,
-    };
+    schedule.addBarrier(open, cores, schedule.tasks.next, this.unpinnedSinceBarrier);
     this.unpinnedSinceBarrier = 0;
-    open.barriers.push(barrier);
-    open.stepsLeft += cores;
-    for (let core = 0; core < cores; core++) {
-      schedule.programs[core].push(BARRIER);
-      schedule.barriers[core].push(barrier);
-    }
   }
 
   borders(borderBlocks: number, confinedBlocks: number): void {
@@ -254,12 +240,12 @@ export class Planner implements Plan {
       : this.cover(frame.blocks + index, work.overheadCycles?.[index] ?? 0, WHOLE_BLOCK, part, parts);
   }
 
-  /** The cycles of one piece. Rounding its two ends, not its length, makes a block's pieces sum to its cost exactly. */
-  private cover(block: number, blockCycles: number, { from, to }: Stage, part: number, parts: number): number {
-    const start = from + ((to - from) * part) / parts;
-    const end = part + 1 === parts ? to : from + ((to - from) * (part + 1)) / parts;
+  /** Returns the cycles of the piece. */
+  private cover(block: number, blockCycles: number, stage: Stage, part: number, parts: number): number {
+    const start = shareBefore(stage, part, parts);
+    const end = shareBefore(stage, part + 1, parts);
     this.covered[block] += weightUpTo(end) - weightUpTo(start);
-    return Math.round(blockCycles * end) - Math.round(blockCycles * start);
+    return pieceCycles(blockCycles, start, end);
   }
 
   private link(task: number, earlier: number, bytes: number): void {

@@ -2,7 +2,7 @@ import { IntQueue } from "../../kernel/arrays.ts";
 import { SimulationError } from "../../kernel/errors.ts";
 import type { WorkloadKind } from "../workload-kind.ts";
 import { EdgePool } from "./edge-pool.ts";
-import type { PlannedBarrier } from "./open-frame.ts";
+import type { OpenFrame, PlannedBarrier } from "./open-frame.ts";
 import { TaskTable } from "./task-table.ts";
 
 /** In a core's program, stands for the first of its barriers. */
@@ -28,6 +28,25 @@ export class Schedule {
     this.policyName = policyName;
     this.programs = Array.from({ length: cores }, () => new IntQueue());
     this.barriers = Array.from({ length: cores }, () => []);
+  }
+
+  /** Adds a barrier for cores 0 to `cores` - 1 at the end of their programs. */
+  addBarrier(open: OpenFrame, cores: number, firstTaskAfter: number, unpinnedBefore: number): void {
+    const barrier = { open, index: open.barriers.length, cores, firstTaskAfter, unpinnedLeft: unpinnedBefore };
+    open.barriers.push(barrier);
+    open.stepsLeft += cores;
+    for (let core = 0; core < cores; core++) {
+      this.programs[core].push(BARRIER);
+      this.barriers[core].push(barrier);
+    }
+  }
+
+  /** Frees the tasks of the oldest open frame, and their inputs. */
+  drop({ firstTask, tasks: count }: OpenFrame): void {
+    const { tasks, edges } = this;
+    tasks.oldest = firstTask + count;
+    if (tasks.oldest === tasks.next) edges.freeAll();
+    else for (let task = firstTask; task < tasks.oldest; task++) edges.freeInputs(tasks.firstInputOf(task));
   }
 
   /** Rejects a decision; `what` completes "policy NAME ...". */

@@ -1,5 +1,5 @@
 import { grown } from "../../kernel/arrays.ts";
-import { type Stage, WHOLE_BLOCK } from "../frame.ts";
+import type { Stage } from "../frame.ts";
 import type { OpenFrame } from "./open-frame.ts";
 
 export const NONE = -1;
@@ -19,7 +19,10 @@ const MISSING_INPUTS = 6;
 const ENABLER = 7;
 const FIRST_INPUT = 8;
 const FIRST_OUTPUT = 9;
-const FIELDS = 10;
+/** Indices into the table's frames, and into that frame's stages. */
+const FRAME = 10;
+const STAGE = 11;
+const FIELDS = 12;
 
 /**
  * The tasks of the open frames, by their numbers. A frame may have millions, so they are packed into arrays rather
@@ -32,11 +35,16 @@ export class TaskTable {
   next = 0;
 
   private mask = FIRST_CAPACITY - 1;
-  private frames: OpenFrame[] = new Array(FIRST_CAPACITY);
-  private stages: Stage[] = new Array(FIRST_CAPACITY).fill(WHOLE_BLOCK);
+  /** By their `place`. */
+  private readonly frames: OpenFrame[] = [];
   private fields = new Int32Array(FIRST_CAPACITY * FIELDS);
   private costCycles = new Float64Array(FIRST_CAPACITY);
   private readyCycles = new Float64Array(FIRST_CAPACITY);
+
+  /** Call it before the frame's first task is added. */
+  addFrame(open: OpenFrame): void {
+    this.frames[open.place] = open;
+  }
 
   /** Adds a waiting task without edges, after the barriers that `open` has so far. */
   add(
@@ -52,8 +60,9 @@ export class TaskTable {
     const { fields } = this;
     const slot = this.next & this.mask;
     const start = slot * FIELDS;
-    this.frames[slot] = open;
-    this.stages[slot] = stage;
+    if (open.stages.at(-1) !== stage) open.stages.push(stage);
+    fields[start + FRAME] = open.place;
+    fields[start + STAGE] = open.stages.length - 1;
     this.costCycles[slot] = costCycles;
     fields[start + BLOCK] = block;
     fields[start + PART] = part;
@@ -67,8 +76,24 @@ export class TaskTable {
     return this.next++;
   }
 
+  /** The tasks from `first` on, but for their costs. */
+  save(first: number): Int32Array {
+    const saved = new Int32Array((this.next - first) * FIELDS);
+    const beforeWrap = this.fields.subarray((first & this.mask) * FIELDS).subarray(0, saved.length);
+    saved.set(beforeWrap);
+    saved.set(this.fields.subarray(0, saved.length - beforeWrap.length), beforeWrap.length);
+    return saved;
+  }
+
+  /** Adds saved tasks again, to a table that has dropped all of its own. */
+  restore(saved: Int32Array, costCycles: Float64Array): void {
+    setInRing(this.fields, (this.next & this.mask) * FIELDS, saved);
+    setInRing(this.costCycles, this.next & this.mask, costCycles);
+    this.next += costCycles.length;
+  }
+
   frameOf(task: number): OpenFrame {
-    return this.frames[task & this.mask];
+    return this.frames[this.fields[(task & this.mask) * FIELDS + FRAME]];
   }
 
   /** NONE for a task of no block. */
@@ -77,7 +102,7 @@ export class TaskTable {
   }
 
   stageOf(task: number): Stage {
-    return this.stages[task & this.mask];
+    return this.frameOf(task).stages[this.fields[(task & this.mask) * FIELDS + STAGE]];
   }
 
   partOf(task: number): number {
@@ -170,12 +195,16 @@ export class TaskTable {
   /** Each array becomes two copies of itself. Whichever half the longer mask puts a task in, the task is there. */
   private grow(): void {
     this.mask = 2 * this.mask + 1;
-    this.frames = this.frames.concat(this.frames);
-    this.stages = this.stages.concat(this.stages);
     this.fields = twice(this.fields);
     this.costCycles = twice(this.costCycles);
     this.readyCycles = twice(this.readyCycles);
   }
+}
+
+function setInRing<T extends Int32Array | Float64Array>(ring: T, start: number, values: T): void {
+  const room = ring.length - start;
+  ring.set(values.subarray(0, room), start);
+  ring.set(values.subarray(room));
 }
 
 function twice<T extends Int32Array | Float64Array>(array: T): T {

@@ -1,12 +1,12 @@
 import { grown } from "./arrays.ts";
 
 /** A binary heap of event numbers, ordered by cycle and then by insertion. */
-export class FarEvents {
+export class EventHeap {
   private cycles = new Float64Array(64);
   private orders = new Float64Array(64);
   private events = new Int32Array(64);
-  private size = 0;
   private inserted = 0;
+  size = 0;
   /** Cycle of the earliest event; Infinity when there is none. */
   firstCycle = Infinity;
 
