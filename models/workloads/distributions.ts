@@ -31,7 +31,33 @@ export function sampler(distribution: Distribution, random: RandomStream): () =>
   if (distribution.kind === "exponential") return () => Math.round(mean * random.exponential());
   const { cv } = distribution;
   if (distribution.kind === "normal") return () => Math.max(0, Math.round(mean * (1 + cv * random.normal())));
-  const sigma = Math.sqrt(Math.log1p(cv * cv));
-  const mu = Math.log(mean) - (sigma * sigma) / 2;
+  const { mu, sigma } = logMoments(mean, cv);
   return () => Math.round(Math.exp(mu + sigma * random.normal()));
+}
+
+/** Fills `into` with the numbers that `sampler` would draw. */
+export function drawAll(distribution: Distribution, random: RandomStream, into: Float64Array): void {
+  if (distribution.kind === "constant") {
+    into.fill(distribution.value);
+  } else if (distribution.kind === "lognormal") {
+    const { mu, sigma } = logMoments(distribution.mean, distribution.cv);
+    random.fillNormal(into);
+    for (let at = 0; at < into.length; at++) into[at] = Math.exp(mu + sigma * into[at]);
+    for (let at = 0; at < into.length; at++) into[at] = rounded(into[at]);
+  } else {
+    const draw = sampler(distribution, random);
+    for (let at = 0; at < into.length; at++) into[at] = draw();
+  }
+}
+
+/** Math.round of a number that is not negative, without its branch, which the host would guess wrong half the time. */
+function rounded(value: number): number {
+  const below = Math.floor(value);
+  return below + Number(value - below >= 0.5);
+}
+
+/** The mean and the standard deviation of a log-normal number's logarithm. */
+function logMoments(mean: number, cv: number): { mu: number; sigma: number } {
+  const sigma = Math.sqrt(Math.log1p(cv * cv));
+  return { mu: Math.log(mean) - (sigma * sigma) / 2, sigma };
 }

@@ -17,7 +17,9 @@ const nodeBuild = [
 ];
 const cacheFile = `${filename}.${nodeBuild.join("-")}.cache`;
 const cachedData = existsSync(cacheFile) ? readFileSync(cacheFile) : undefined;
-const script = new Script(readFileSync(filename, "utf8"), { filename, cachedData });
+// With an encoding, Node 20 reads in small pieces and takes several times as long.
+const source = readFileSync(filename).toString();
+const script = new Script(source, { filename, cachedData });
 
 // At the end of a run, so that it holds the functions that a run needs.
 if (process.env.MESHWAVE_WRITE_CODE_CACHE)

@@ -54,6 +54,8 @@ const cli = yargs(words)
     if (error && error.name !== "YError") throw error;
     throw usageError(message);
   });
+// As a command starts, yargs lays out a help text that nobody will see. Wrapping its lines is the slow part.
+cli.middleware(() => void cli.wrap(null));
 for (const command of COMMANDS) command(cli, CATALOG);
 
 // A reader such as `head` may stop early.

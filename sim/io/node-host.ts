@@ -1,4 +1,3 @@
-import { spawnSync } from "node:child_process";
 import { existsSync, readFileSync, realpathSync, statSync } from "node:fs";
 import { basename, dirname, extname, isAbsolute, relative, resolve, sep } from "node:path";
 import { pathToFileURL } from "node:url";
@@ -33,7 +32,11 @@ function moduleAt(located: string): UserModule {
     spellings: [url, path],
     text: () => readFileSync(path, "utf8"),
     load: async () => await import(url),
-    traceOfSyntaxError: () => spawnSync(process.execPath, ["--check", path], { encoding: "utf8" }).stderr,
+    traceOfSyntaxError() {
+      // An import would load this module at every start.
+      const { spawnSync } = process.getBuiltinModule("node:child_process");
+      return spawnSync(process.execPath, ["--check", path], { encoding: "utf8" }).stderr;
+    },
   };
 }
 

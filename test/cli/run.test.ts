@@ -147,3 +147,11 @@ test.each([
   expect(into(first).status).toBe(0);
   expect(into(second)).toMatchObject({ status: 2, stderr: expect.stringContaining(`o holds a ${first}`) });
 });
+
+test("a run that is long enough to change how V8 compiles gives the formula's makespan, and no complaint", () => {
+  const folder = scratchFolder({ "long.json": JSON.stringify(uniformVideo(50, 100, 50, "wavefront")) });
+  const args = ["run", "long.json", "--set", "workload.frames=400", "--no-baseline", "--json"];
+  const { stdout, stderr } = meshwave(args, { cwd: folder });
+  expect(JSON.parse(stdout).makespanCycles).toBe(400 * (100 + 2 * 49) * T);
+  expect(stderr.replaceAll(/^Simulating.*\n/gm, "")).toBe("");
+});

@@ -172,3 +172,9 @@ describe("errors", () => {
     );
   });
 });
+
+test("a cell of digits is read as Number reads it, and the characters next to the digits are none", () => {
+  const cells = ["0", "007", "999999999999999", "9007199254740993", "123456789012345678901"];
+  expect(costs(`id,cost_us\n${cells.map((cell) => `1,${cell}`).join("\n")}`)).toEqual(cells.map(Number));
+  for (const cell of ["1/2", "1:2"]) expect(() => read(`id,cost_us\n1,${cell}`)).toThrow(/expected a number/);
+});

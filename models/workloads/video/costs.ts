@@ -1,6 +1,6 @@
 import type { Simulation } from "../../../sim/engine/kernel/simulation.ts";
 import type { Setting, VariantParameter } from "../../../sim/engine/parameters/declaration.ts";
-import { distributionsOf, meanOf, sampler } from "../distributions.ts";
+import { distributionsOf, drawAll, meanOf } from "../distributions.ts";
 import { CLUSTERED, ClusteredCosts } from "./clustered.ts";
 import { type CostTrace, parseCostTrace } from "./cost-trace.ts";
 import { cyclesPer } from "./time-column.ts";
@@ -52,10 +52,7 @@ export function blockCosts(cost: Setting<typeof COST>, clockHz: number): BlockCo
     return { meanCycles: cost.mean, open: (simulation, cols) => new ClusteredCosts(cost, simulation, cols).fill };
   return {
     meanCycles: meanOf(cost),
-    open: (simulation) => (index, into) => {
-      const draw = sampler(cost, simulation.random(`cost/${index}`));
-      for (let block = 0; block < into.length; block++) into[block] = draw();
-    },
+    open: (simulation) => (index, into) => drawAll(cost, simulation.random(`cost/${index}`), into),
   };
 }
 

@@ -18,9 +18,10 @@ export const Phase = {
 export type Phase = (typeof Phase)[keyof typeof Phase];
 
 const PHASE_BITS = 2;
-const PHASE_MASK = (1 << PHASE_BITS) - 1;
+const PHASE_MASK = 3;
 const WHEEL_CYCLES = 2048;
-const SLOTS = WHEEL_CYCLES << PHASE_BITS;
+/** One for each cycle and phase. */
+const SLOTS = 8192;
 /** Ample for most runs, because the first growth makes V8 discard all compiled code that schedules. */
 const FIRST_CAPACITY = 2048;
 const NONE = -1;

@@ -9,7 +9,7 @@ const SHORT_WALK = 3;
 
 /**
  * Event numbers in order of cycle and then of insertion. While they are few they lie in a sorted list, where taking the
- * first or adding an early one costs next to nothing. When the list is full, all of them move to a heap.
+ * first, or adding an early or a last one, costs next to nothing. When the list is full, all of them move to a heap.
  */
 export class SortedEvents {
   /** Cycle of the earliest event; Infinity when there is none. */
@@ -18,6 +18,7 @@ export class SortedEvents {
   private readonly cycles = new Float64Array(PLACES).fill(Infinity);
   private readonly events = new Int32Array(PLACES);
   private head = 0;
+  private length = 0;
   private readonly heap = new EventHeap();
 
   /** Whether an event for that cycle would be among the first few of the list. */
@@ -26,21 +27,24 @@ export class SortedEvents {
   }
 
   push(cycle: number, event: number): void {
-    const { cycles, events } = this;
-    let hole = (this.head - 1) & PLACE_MASK;
+    const { cycles, events, head } = this;
     if (cycle < this.firstCycle) this.firstCycle = cycle;
-    if (this.heap.size > 0 || cycles[(hole - 1) & PLACE_MASK] !== Infinity) {
+    if (this.heap.size > 0 || this.length === PLACE_MASK) {
       this.pushToHeap(cycle, event);
       return;
     }
-    for (let next = this.head; cycles[next] <= cycle; next = (next + 1) & PLACE_MASK) {
-      cycles[hole] = cycles[next];
-      events[hole] = events[next];
-      hole = next;
+    let hole = (head + this.length++) & PLACE_MASK;
+    if (cycle < cycles[(hole - 1) & PLACE_MASK]) {
+      hole = (head - 1) & PLACE_MASK;
+      this.head = hole;
+      for (let next = head; cycles[next] <= cycle; next = (next + 1) & PLACE_MASK) {
+        cycles[hole] = cycles[next];
+        events[hole] = events[next];
+        hole = next;
+      }
     }
     cycles[hole] = cycle;
     events[hole] = event;
-    this.head = (this.head - 1) & PLACE_MASK;
   }
 
   /** Removes the earliest event, which must exist. */
@@ -48,6 +52,7 @@ export class SortedEvents {
     if (this.heap.size > 0) return this.popFromHeap();
     const { cycles, head } = this;
     cycles[head] = Infinity;
+    this.length--;
     this.head = (head + 1) & PLACE_MASK;
     this.firstCycle = cycles[this.head];
     return this.events[head];
@@ -59,6 +64,7 @@ export class SortedEvents {
       heap.push(cycles[place], events[place]);
       cycles[place] = Infinity;
     }
+    this.length = 0;
     heap.push(cycle, event);
   }
 
@@ -68,6 +74,7 @@ export class SortedEvents {
     this.firstCycle = heap.firstCycle;
     if (heap.size > FEW_EVENTS) return event;
     this.head = 0;
+    this.length = heap.size;
     for (let place = 0; heap.size > 0; place++) {
       this.cycles[place] = heap.firstCycle;
       this.events[place] = heap.pop();

@@ -51,16 +51,17 @@ export class Footprint {
     for (let index = 0; index < whole.count; index++) {
       const rectangle = whole.rectangles[index];
       const { access, x, y, widthBytes, rows } = rectangle;
-      const round = isWrite(access) ? Math.floor : Math.ceil;
-      const first = round(rows * from);
-      this.add(access, rectangle, x, y + first, widthBytes, round(rows * to) - first);
+      const writes = isWrite(access);
+      const first = writes ? Math.floor(rows * from) : Math.ceil(rows * from);
+      const end = writes ? Math.floor(rows * to) : Math.ceil(rows * to);
+      this.add(access, rectangle, x, y + first, widthBytes, end - first);
     }
   }
 
   /** Empty rectangles are left out. */
   add(access: Access, plane: Plane, x: number, y: number, widthBytes: number, rows: number): void {
     if (widthBytes <= 0 || rows <= 0) return;
-    if (this.count === this.rectangles.length) this.rectangles.push(new Rectangle());
+    if (this.count === this.rectangles.length) this.grow();
     const rectangle = this.rectangles[this.count++];
     rectangle.access = access;
     rectangle.baseAddress = plane.baseAddress;
@@ -69,5 +70,10 @@ export class Footprint {
     rectangle.y = y;
     rectangle.widthBytes = widthBytes;
     rectangle.rows = rows;
+  }
+
+  /** Apart from `add`, so that V8 does not compile it into each of that method's many callers. */
+  private grow(): void {
+    for (let more = this.count + 8; more > 0; more--) this.rectangles.push(new Rectangle());
   }
 }

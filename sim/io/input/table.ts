@@ -2,7 +2,7 @@ import { quoted } from "../../engine/parameters/errors.ts";
 import type { InputFile, Table, TableRow } from "../../engine/parameters/input-file.ts";
 import type { ColumnMatch } from "./columns.ts";
 import type { Header } from "./header.ts";
-import { type DecimalMark, provenMark, readNumber } from "./numbers.ts";
+import { type DecimalMark, provenMark, readDigits, readNumber } from "./numbers.ts";
 import { readRecords } from "./records.ts";
 
 export class CsvTable implements Table {
@@ -127,7 +127,12 @@ class Row implements TableRow {
 
   private written(column: string, index: number, isWhole: boolean): number {
     const cell = this.cells[index];
-    if (/^\d{1,15}$/.test(cell)) return Number(cell);
+    const whole = readDigits(cell);
+    return whole >= 0 ? whole : this.readFormatted(column, index, isWhole);
+  }
+
+  private readFormatted(column: string, index: number, isWhole: boolean): number {
+    const cell = this.cells[index];
     const withPoint = readNumber(cell, ".");
     const withComma = readNumber(cell, ",");
     let value = Number.isNaN(withPoint) ? withComma : withPoint;

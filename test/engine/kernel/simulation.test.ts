@@ -51,6 +51,31 @@ test("any mix of near and far events runs in the order of a sorted list", () => 
   );
 });
 
+test("order holds as the pending events swell and shrink, between the list, the heap and the wheel", () => {
+  const simulation = new Simulation();
+  const random = simulation.random("delays");
+  const pending = [];
+  const wrong = [];
+  let next = 0;
+  const add = () => {
+    // Whole thousands make many events share a cycle.
+    const delayCycles = [random.integer(3), random.integer(3000), 1000 * random.integer(200)][random.integer(3)];
+    const phase = random.integer(3);
+    pending.push({ cycle: simulation.now + delayCycles, phase, token: next });
+    simulation.schedule(delayCycles, handler, next++, phase);
+  };
+  const handler = (token) => {
+    pending.sort((a, b) => a.cycle - b.cycle || a.phase - b.phase || a.token - b.token);
+    const first = pending.shift();
+    if (first.token !== token || first.cycle !== simulation.now) wrong.push(token);
+    const wanted = [2, 300, 10, 127, 129][Math.floor(simulation.events / 1000) % 5];
+    while (pending.length < wanted) add();
+  };
+  add();
+  simulation.run(20_000);
+  expect([simulation.events, wrong]).toEqual([20_000, []]);
+});
+
 test("order and tokens survive the queue's growth to 20,000 pending events", () => {
   const simulation = new Simulation();
   const delayOf = (token) => (token * 7919) % 5000;
@@ -91,6 +116,15 @@ test("the first draws of neighbouring seeds and names are uniform and uncorrelat
     const mean = (values) => values.reduce((a, b) => a + b) / values.length;
     expect(Math.abs(mean(draws))).toBeLessThan(4 * Math.sqrt(1 / 12 / 4000));
     expect(Math.abs(12 * mean(draws.slice(1).map((draw, n) => draw * draws[n])))).toBeLessThan(4 / Math.sqrt(4000));
+  }
+});
+
+test("normal numbers are the same in bulk as one by one, whatever was drawn before", () => {
+  const [inBulk, oneByOne] = [1, 1].map((seed) => new Simulation(seed).random("a"));
+  for (const length of [0, 1, 0, 1, 7, 8, 101, 200]) {
+    const numbers = new Float64Array(length);
+    inBulk.fillNormal(numbers);
+    expect(numbers).toEqual(Float64Array.from({ length }, () => oneByOne.normal()));
   }
 });
 

@@ -169,6 +169,18 @@ test("the parts of a block sum to its cost exactly", () => {
   expect(run([100], { cut }).workCycles).toBe(100);
 });
 
+test.each([
+  ["in order on one core", [0, 1], [0, 0], false],
+  ["in reverse on one core", [1, 0], [0, 0], true],
+  ["on two cores", [0, 1], [0, 1], true],
+  ["on no core", [0, 1], [], true],
+])("the audit judges two stages of a block that run %s with no dependency", (_, order, cores, isFaulty) => {
+  const stageOf = (half) => ({ name: `half ${half}`, from: half / 2, to: (half + 1) / 2 });
+  const cut = (_frame, plan) => order.map((half, at) => plan.task(0, { core: cores[at], stage: stageOf(half) }));
+  const { warnings } = run([100], { cut, assign: startAnywhere() });
+  expect(/before the stage before it has ended/.test(warnings.join())).toBe(isFaulty);
+});
+
 test("a deadlock says who waits for what", () => {
   const cut = (_frame, plan) => {
     const first = plan.task(0);

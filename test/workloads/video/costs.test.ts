@@ -1,4 +1,5 @@
 import { expect, test } from "vitest";
+import { sampler } from "../../../models/workloads/distributions.ts";
 import { ClusteredCosts } from "../../../models/workloads/video/clustered.ts";
 import { blockCosts } from "../../../models/workloads/video/costs.ts";
 import { Simulation } from "../../../sim/engine/kernel/simulation.ts";
@@ -40,4 +41,18 @@ test("clustered skips agree between neighbours in space and time as Sheppard's f
   expect(agreement(first, 1)).toBeCloseTo(sameSign(0.5), 1);
   expect(agreement(first, side)).toBeCloseTo(sameSign(0.5), 1);
   expect(agreement(second, 0)).toBeCloseTo(sameSign(0.8), 1);
+});
+
+test.each([
+  { kind: "constant", value: 7 },
+  { kind: "exponential", mean: 900 },
+  { kind: "normal", mean: 900, cv: 1 },
+  { kind: "lognormal", mean: 70_000, cv: 0.8 },
+  { kind: "lognormal", mean: 2.5, cv: 0 },
+  { kind: "lognormal", mean: 1e15, cv: 3 },
+])("a frame's costs are those that are drawn one by one from its stream: %j", (cost) => {
+  const simulation = new Simulation(5);
+  const costs = new Float64Array(1001);
+  blockCosts(cost, 1e9).open(simulation, 7)(3, costs);
+  expect(costs).toEqual(Float64Array.from(costs, sampler(cost, simulation.random("cost/3"))));
 });

@@ -16,35 +16,60 @@ export class DependencyAudit {
 
   private readonly schedule: Schedule;
   private readonly open: OpenFrame;
+  private readonly tasksOfBlock: number[][];
+  /** Those of them whose stages need the block's inputs. */
+  private readonly usersOfBlock: number[][];
+  private readonly lastOnCore: Int32Array;
   /** By task of the frame: the one before it on its core, and the last search that reached it. */
   private readonly previousOnCore: Int32Array;
   private readonly reachedBy: Int32Array;
+  /** The tasks that the current search has reached, in order. */
+  private readonly reached: Int32Array;
+  private reachedCount = 0;
   private searches = 0;
 
   /** `open` has just been cut. */
   constructor(schedule: Schedule, open: OpenFrame) {
-    const { tasks, cores, kind } = schedule;
-    const { frame, firstTask } = open;
+    const { frame } = open;
     this.schedule = schedule;
     this.open = open;
     this.previousOnCore = new Int32Array(open.tasks).fill(NONE);
     this.reachedBy = new Int32Array(open.tasks);
+    this.reached = new Int32Array(open.tasks);
+    this.tasksOfBlock = Array.from({ length: frame.blocks }, () => []);
+    this.usersOfBlock = Array.from({ length: frame.blocks }, () => []);
+    this.lastOnCore = new Int32Array(schedule.cores).fill(NONE);
+    for (let task = open.firstTask; task < schedule.tasks.next; task++) this.note(task);
+    for (let block = 0; block < frame.blocks; block++) this.checkBlock(block);
+  }
 
-    const tasksOfBlock = Array.from({ length: frame.blocks }, (): number[] => []);
-    const lastOnCore = new Int32Array(cores).fill(NONE);
-    for (let task = firstTask; task < tasks.next; task++) {
-      const core = tasks.pinnedCoreOf(task);
-      if (core !== NONE) {
-        this.previousOnCore[task - firstTask] = lastOnCore[core];
-        lastOnCore[core] = task;
-      }
-      if (tasks.blockOf(task) !== NONE) tasksOfBlock[tasks.blockOf(task)].push(task);
+  private note(task: number): void {
+    const { tasks, kind } = this.schedule;
+    const core = tasks.pinnedCoreOf(task);
+    const block = tasks.blockOf(task);
+    if (core !== NONE) {
+      this.previousOnCore[task - this.open.firstTask] = this.lastOnCore[core];
+      this.lastOnCore[core] = task;
     }
-    const usersOfBlock = tasksOfBlock.map((own) => own.filter((task) => kind.usesInputs(frame, tasks.stageOf(task))));
-    for (const [block, users] of usersOfBlock.entries()) {
-      frame.forEachInput(block, (input) => this.checkInput(users, usersOfBlock[input]));
-      if (tasksOfBlock[block].length > 1) this.checkStages(tasksOfBlock[block]);
+    if (block === NONE) return;
+    this.tasksOfBlock[block].push(task);
+    if (kind.usesInputs(this.open.frame, tasks.stageOf(task))) this.usersOfBlock[block].push(task);
+  }
+
+  private checkBlock(block: number): void {
+    const { usersOfBlock } = this;
+    this.open.frame.forEachInput(block, (input) => this.checkInput(usersOfBlock[block], usersOfBlock[input]));
+    if (!this.runsInOrderOnOneCore(this.tasksOfBlock[block])) this.checkStages(this.tasksOfBlock[block]);
+  }
+
+  private runsInOrderOnOneCore(own: readonly number[]): boolean {
+    const { tasks } = this.schedule;
+    for (let at = 1; at < own.length; at++) {
+      const core = tasks.pinnedCoreOf(own[at]);
+      if (core === NONE || core !== tasks.pinnedCoreOf(own[at - 1])) return false;
+      if (tasks.stageOf(own[at]).from < tasks.stageOf(own[at - 1]).from) return false;
     }
+    return true;
   }
 
   /** The parts of one stage may run side by side, but each stage follows the one before it. */
@@ -112,19 +137,22 @@ export class DependencyAudit {
     const { tasks, edges } = this.schedule;
     const { firstTask } = this.open;
     const core = tasks.pinnedCoreOf(earlier);
-    const search = ++this.searches;
-    const reached = [later];
-    const reach = (task: number): void => {
-      if (task < earlier || this.reachedBy[task - firstTask] === search) return;
-      this.reachedBy[task - firstTask] = search;
-      reached.push(task);
-    };
-    for (const task of reached) {
+    this.searches++;
+    this.reachedCount = 0;
+    this.reach(later);
+    for (let at = 0; at < this.reachedCount; at++) {
+      const task = this.reached[at];
       if (task === earlier || (core !== NONE && tasks.pinnedCoreOf(task) === core)) return true;
       for (let edge = tasks.firstInputOf(task); edge !== NONE; edge = edges.nextInput(edge))
-        reach(edges.producerOf(edge));
-      reach(this.previousOnCore[task - firstTask]);
+        if (edges.producerOf(edge) >= earlier) this.reach(edges.producerOf(edge));
+      if (this.previousOnCore[task - firstTask] >= earlier) this.reach(this.previousOnCore[task - firstTask]);
     }
     return false;
+  }
+
+  private reach(task: number): void {
+    if (this.reachedBy[task - this.open.firstTask] === this.searches) return;
+    this.reachedBy[task - this.open.firstTask] = this.searches;
+    this.reached[this.reachedCount++] = task;
   }
 }

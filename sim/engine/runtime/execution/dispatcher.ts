@@ -61,10 +61,6 @@ export class Dispatcher {
     this.idle.delete(core);
   }
 
-  isIdle(core: number): boolean {
-    return this.idle.has(core);
-  }
-
   private start(task: number, core: number, queueCore: number): void {
     const { schedule } = this;
     const { tasks } = schedule;

@@ -12,6 +12,9 @@ import { BARRIER, type Schedule } from "./schedule.ts";
 import { TaskRunner } from "./task-runner.ts";
 import { NONE, Status, type TaskTable } from "./task-table.ts";
 
+/** In place of the task that a core waits for. */
+const BUSY = -2;
+
 /**
  * Moves each core through the schedule. A core takes the next step of its program as soon as it can, and is idle, open
  * to the policy's unpinned tasks, while it cannot. A task is: dispatch and fetch (if unpinned), load, compute, store;
@@ -24,11 +27,14 @@ export class Executor implements WorkloadRun, MessageListener {
   private readonly schedule: Schedule;
   private readonly tasks: TaskTable;
   private readonly frames: FrameSequence;
-  private readonly dispatcher: Dispatcher;
+  /** Absent unless the policy assigns tasks. */
+  private readonly dispatcher: Dispatcher | undefined;
   private readonly messenger: Messenger;
   private readonly runner: TaskRunner;
   private readonly barrierWaits: BarrierWaits;
   private readonly currentTasks: Int32Array;
+  /** By core: BUSY; or, for an idle one, the pinned task that it waits for, or NONE. */
+  private readonly awaitedTasks: Int32Array;
   private readonly startCycles: Float64Array;
   private readonly barrierLeftCycles: Float64Array;
   private readonly idleSinceCycles: Float64Array;
@@ -42,11 +48,12 @@ export class Executor implements WorkloadRun, MessageListener {
     this.schedule = schedule;
     this.tasks = schedule.tasks;
     this.frames = new FrameSequence(context, schedule, workload, policy, (core) => this.openFrames(core, NONE, NONE));
-    this.dispatcher = new Dispatcher(context.simulation, schedule, policy, this.startUnpinned);
+    this.dispatcher = policy.assign && new Dispatcher(context.simulation, schedule, policy, this.startUnpinned);
     this.messenger = new Messenger(context, schedule, this);
     this.runner = new TaskRunner(context, schedule, policy.prefetch === true, this.taskEnded);
     this.barrierWaits = new BarrierWaits(context, schedule, this.barrierLeft);
     this.currentTasks = new Int32Array(schedule.cores);
+    this.awaitedTasks = new Int32Array(schedule.cores).fill(NONE);
     this.startCycles = new Float64Array(schedule.cores);
     this.barrierLeftCycles = new Float64Array(schedule.cores);
     this.idleSinceCycles = new Float64Array(schedule.cores);
@@ -68,7 +75,7 @@ export class Executor implements WorkloadRun, MessageListener {
     if (!tasks.receiveInput(task)) return;
     this.markReady(task, fromCore);
     const core = tasks.pinnedCoreOf(task);
-    if (core === NONE || !this.dispatcher.isIdle(core) || this.schedule.programs[core].peek() !== task) return;
+    if (core === NONE || this.awaitedTasks[core] !== task) return;
     this.ledger.blameMessage(core, fromCore, sentCycle);
     this.advance(core);
   }
@@ -93,7 +100,7 @@ export class Executor implements WorkloadRun, MessageListener {
       this.reachBarrier(core);
     } else if (this.tasks.statusOf(step) === Status.ready) {
       program.shift();
-      this.occupy(core, step, this.runCurrent);
+      if (this.occupy(core, step, this.runCurrent)) this.runner.run(core, step);
     } else {
       this.wait(core, State.dependency, step);
     }
@@ -101,34 +108,41 @@ export class Executor implements WorkloadRun, MessageListener {
 
   private wait(core: number, state: State, task: number): void {
     this.ledger.enter(core, state, task);
-    if (!this.dispatcher.isIdle(core)) this.idleSinceCycles[core] = this.simulation.now;
-    this.dispatcher.coreBecameIdle(core);
+    if (this.awaitedTasks[core] === BUSY) this.idleSinceCycles[core] = this.simulation.now;
+    this.awaitedTasks[core] = task;
+    this.dispatcher?.coreBecameIdle(core);
+  }
+
+  private markBusy(core: number): void {
+    this.awaitedTasks[core] = BUSY;
+    this.dispatcher?.coreBecameBusy(core);
   }
 
   /** Lets the idle ones among the first `cores` look at their programs again, because of what `causeCore` just did. */
   private wake(cores: number, causeCore: number): void {
     for (let core = 0; core < cores; core++) {
-      if (!this.dispatcher.isIdle(core) || this.schedule.programs[core].length === 0) continue;
+      if (this.awaitedTasks[core] === BUSY || this.schedule.programs[core].length === 0) continue;
       this.ledger.blame(core, causeCore, this.simulation.now);
       this.advance(core);
     }
   }
 
-  /** `begin` runs once the core is awake. */
-  private occupy(core: number, task: number, begin: Handler): void {
-    const { wakeUp } = this.context.chip;
-    const sleeps =
-      wakeUp !== undefined && this.dispatcher.isIdle(core) && this.idleSinceCycles[core] < this.simulation.now;
-    this.dispatcher.coreBecameBusy(core);
+  /** True if the core can begin at once. Otherwise it must wake up first, and then `awake` runs. */
+  private occupy(core: number, task: number, awake: Handler): boolean {
+    const wasIdle = this.awaitedTasks[core] !== BUSY;
+    this.markBusy(core);
     this.tasks.mark(task, Status.started);
     this.currentTasks[core] = task;
     this.startCycles[core] = this.simulation.now;
-    if (sleeps) {
-      this.ledger.enter(core, State.dispatch, task);
-      wakeUp(core, begin);
-    } else {
-      begin(core);
-    }
+    return this.context.chip.wakeUp === undefined || !wasIdle || !this.wakesUp(core, awake);
+  }
+
+  /** False if the core has not been idle for long enough to sleep. */
+  private wakesUp(core: number, awake: Handler): boolean {
+    if (this.idleSinceCycles[core] === this.simulation.now) return false;
+    this.ledger.enter(core, State.dispatch, this.currentTasks[core]);
+    this.context.chip.wakeUp?.(core, awake);
+    return true;
   }
 
   private readonly runCurrent: Handler = (core) => this.runner.run(core, this.currentTasks[core]);
@@ -136,13 +150,13 @@ export class Executor implements WorkloadRun, MessageListener {
   private markReady(task: number, enablerCore: number): void {
     const { tasks } = this;
     tasks.markReady(task, this.simulation.now, enablerCore);
-    if (tasks.pinnedCoreOf(task) === NONE) this.dispatcher.taskBecameReady(task, enablerCore);
+    if (tasks.pinnedCoreOf(task) === NONE) this.dispatcher?.taskBecameReady(task, enablerCore);
   }
 
   private readonly startUnpinned = (task: number, core: number, queueCore: number, causeCore: number): void => {
     this.queueCores[core] = queueCore;
     this.ledger.blame(core, causeCore, this.simulation.now);
-    this.occupy(core, task, this.take);
+    if (this.occupy(core, task, this.take)) this.take(core);
   };
 
   private readonly take: Handler = (core) => {
@@ -178,7 +192,7 @@ export class Executor implements WorkloadRun, MessageListener {
       return;
     }
     this.schedule.programs[core].shift();
-    this.dispatcher.coreBecameBusy(core);
+    this.markBusy(core);
     this.runner.flush(core, this.barrierWaits.arrive);
   }
 

@@ -30,7 +30,6 @@ export class SavedCut {
   private readonly cores: Int32Array;
   private readonly startShares: Float64Array;
   private readonly endShares: Float64Array;
-  private readonly costCycles: Float64Array;
 
   /** `open` has just been cut. */
   constructor(schedule: Schedule, open: OpenFrame, pattern: FramePattern, faults: readonly string[]) {
@@ -46,7 +45,6 @@ export class SavedCut {
     this.cores = new Int32Array(open.tasks);
     this.startShares = new Float64Array(open.tasks);
     this.endShares = new Float64Array(open.tasks);
-    this.costCycles = new Float64Array(open.tasks);
     for (let at = 0, task = open.firstTask; at < open.tasks; at++, task++) {
       const stage = tasks.stageOf(task);
       this.blocks[at] = tasks.blockOf(task);
@@ -63,8 +61,7 @@ export class SavedCut {
   /** `open` is the only open frame, and has no task yet. */
   copyTo(open: OpenFrame, pattern: FramePattern): void {
     const { schedule, original } = this;
-    open.workCycles = this.price(open.work.costCycles);
-    schedule.tasks.restore(this.tasks, this.costCycles);
+    schedule.tasks.restore(this.tasks);
     schedule.edges.restore(this.edges, open.firstTask - original.firstTask);
     for (const stage of original.stages) open.stages.push(pattern.stages[this.patternStages.indexOf(stage)] ?? stage);
     open.tasks = original.tasks;
@@ -74,28 +71,24 @@ export class SavedCut {
     let from = 0;
     for (const { index, cores, firstTaskAfter } of original.barriers) {
       const to = firstTaskAfter - original.firstTask;
-      this.pin(open.firstTask, from, to);
+      this.addTasks(open, from, to);
       schedule.addBarrier(open, cores, open.firstTask + to, this.unpinnedBeforeBarriers[index]);
       from = to;
     }
-    this.pin(open.firstTask, from, open.tasks);
+    this.addTasks(open, from, open.tasks);
   }
 
-  /** Fills `costCycles` and returns their sum. */
-  private price(blockCycles: Float64Array): number {
-    const { blocks, startShares, endShares, costCycles } = this;
-    let sum = 0;
-    for (let at = 0; at < blocks.length; at++) {
+  /** Gives a run of the restored tasks their costs, and their places in the cores' programs. */
+  private addTasks(open: OpenFrame, from: number, to: number): void {
+    const { blocks, cores, startShares, endShares } = this;
+    const { tasks, programs } = this.schedule;
+    const { firstTask, work } = open;
+    for (let at = from; at < to; at++) {
+      if (cores[at] !== NONE) programs[cores[at]].push(firstTask + at);
       if (blocks[at] === NONE) continue;
-      costCycles[at] = pieceCycles(blockCycles[blocks[at]], startShares[at], endShares[at]);
-      sum += costCycles[at];
+      const cycles = pieceCycles(work.costCycles[blocks[at]], startShares[at], endShares[at]);
+      tasks.setCostCycles(firstTask + at, cycles);
+      open.workCycles += cycles;
     }
-    return sum;
-  }
-
-  private pin(firstTask: number, from: number, to: number): void {
-    const { cores } = this;
-    const { programs } = this.schedule;
-    for (let at = from; at < to; at++) if (cores[at] !== NONE) programs[cores[at]].push(firstTask + at);
   }
 }

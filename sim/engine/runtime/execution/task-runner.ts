@@ -55,14 +55,21 @@ export class TaskRunner {
 
   /** Calls `ended(core)` in a later event, even for a task that takes no time. */
   run(core: number, task: number): void {
-    const { tasks } = this.schedule;
-    const costCycles = this.ledger.computeCycles(core, tasks.costCyclesOf(task));
-    if (this.dataPath === undefined) {
-      this.computeStartCycles[core] = this.simulation.now;
-      this.ledger.enter(core, State.compute, task);
-      this.simulation.schedule(costCycles, this.ended, core);
+    if (this.dataPath !== undefined) {
+      this.runWithData(core, task);
       return;
     }
+    this.computeStartCycles[core] = this.simulation.now;
+    this.ledger.enter(core, State.compute, task);
+    this.simulation.schedule(this.cyclesOf(core, task), this.ended, core);
+  }
+
+  private cyclesOf(core: number, task: number): number {
+    return this.ledger.computeCycles(core, this.schedule.tasks.costCyclesOf(task));
+  }
+
+  private runWithData(core: number, task: number): void {
+    const costCycles = this.cyclesOf(core, task);
     const running = this.running[core];
     this.view.fill(task, running.task, running.footprint);
     const inSteps = this.waitState === State.memory && running.footprint.count > 0;
@@ -94,13 +101,12 @@ export class TaskRunner {
   }
 
   private readonly compute: Handler = (core) => {
-    const { tasks } = this.schedule;
     const { task, step, steps } = this.running[core];
     if (step === 0) {
       if (this.prefetch) this.prefetchNext(core);
       this.computeStartCycles[core] = this.simulation.now;
     }
-    const costCycles = this.ledger.computeCycles(core, tasks.costCyclesOf(task));
+    const costCycles = this.cyclesOf(core, task);
     const stepCycles = Math.floor(costCycles / steps);
     this.ledger.enter(core, State.compute, task);
     this.simulation.schedule(step + 1 < steps ? stepCycles : costCycles - step * stepCycles, this.store, core);
@@ -128,7 +134,7 @@ export class TaskRunner {
   /** Output can wait for the core's next flush only if one is coming and no other core needs the output sooner. */
   private storeMode(core: number, task: number): StoreMode {
     const { tasks, edges, isShared } = this.schedule;
-    const barrier = tasks.frameOf(task).barriers[tasks.barriersBefore(task)];
+    const barrier = tasks.frameOf(task).barriers.at(tasks.barriersBefore(task));
     if (barrier === undefined || core >= barrier.cores) return isShared ? "publish" : "defer";
     for (let edge = tasks.firstOutputOf(task); edge !== NONE; edge = edges.nextOutput(edge)) {
       const consumer = edges.consumerOf(edge);

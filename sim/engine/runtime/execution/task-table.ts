@@ -22,11 +22,15 @@ const FIRST_OUTPUT = 9;
 /** Indices into the table's frames, and into that frame's stages. */
 const FRAME = 10;
 const STAGE = 11;
-const FIELDS = 12;
+/** Two doubles follow, which makes 64 bytes in all: the size of a line in the host's cache. */
+const COST_CYCLES = 6;
+const READY_CYCLE = 7;
+const FIELDS = 16;
+const FIELD_BITS = 4;
 
 /**
- * The tasks of the open frames, by their numbers. A frame may have millions, so they are packed into arrays rather
- * than objects. The arrays are a ring: a task's place is used again once its frame is dropped.
+ * The tasks of the open frames, by their numbers. A frame may have millions, so they are packed into an array rather
+ * than objects. The array is a ring: a task's place is used again once its frame is dropped.
  */
 export class TaskTable {
   /** Tasks below this have been dropped. */
@@ -34,12 +38,12 @@ export class TaskTable {
   /** The number that the next task gets. */
   next = 0;
 
-  private mask = FIRST_CAPACITY - 1;
   /** By their `place`. */
   private readonly frames: OpenFrame[] = [];
   private fields = new Int32Array(FIRST_CAPACITY * FIELDS);
-  private costCycles = new Float64Array(FIRST_CAPACITY);
-  private readyCycles = new Float64Array(FIRST_CAPACITY);
+  /** The same memory. */
+  private doubles = new Float64Array(this.fields.buffer);
+  private mask = this.fields.length - 1;
 
   /** Call it before the frame's first task is added. */
   addFrame(open: OpenFrame): void {
@@ -56,127 +60,132 @@ export class TaskTable {
     core: number,
     costCycles: number,
   ): number {
-    if (this.next - this.oldest > this.mask) this.grow();
+    if ((this.next - this.oldest) * FIELDS > this.mask) this.grow();
     const { fields } = this;
-    const slot = this.next & this.mask;
-    const start = slot * FIELDS;
+    const start = this.startOf(this.next);
     if (open.stages.at(-1) !== stage) open.stages.push(stage);
-    fields[start + FRAME] = open.place;
-    fields[start + STAGE] = open.stages.length - 1;
-    this.costCycles[slot] = costCycles;
-    fields[start + BLOCK] = block;
-    fields[start + PART] = part;
-    fields[start + PARTS] = parts;
-    fields[start + BARRIERS_BEFORE] = open.barriers.length;
-    fields[start + PINNED_CORE] = core;
-    fields[start + STATUS] = Status.waiting;
-    fields[start + MISSING_INPUTS] = 0;
-    fields[start + FIRST_INPUT] = NONE;
-    fields[start + FIRST_OUTPUT] = NONE;
+    fields[start | FRAME] = open.place;
+    fields[start | STAGE] = open.stages.length - 1;
+    this.setCostCycles(this.next, costCycles);
+    fields[start | BLOCK] = block;
+    fields[start | PART] = part;
+    fields[start | PARTS] = parts;
+    fields[start | BARRIERS_BEFORE] = open.barriers.length;
+    fields[start | PINNED_CORE] = core;
+    fields[start | STATUS] = Status.waiting;
+    fields[start | MISSING_INPUTS] = 0;
+    fields[start | FIRST_INPUT] = NONE;
+    fields[start | FIRST_OUTPUT] = NONE;
     return this.next++;
   }
 
-  /** The tasks from `first` on, but for their costs. */
+  /** The tasks from `first` on. */
   save(first: number): Int32Array {
     const saved = new Int32Array((this.next - first) * FIELDS);
-    const beforeWrap = this.fields.subarray((first & this.mask) * FIELDS).subarray(0, saved.length);
+    const beforeWrap = this.fields.subarray(this.startOf(first)).subarray(0, saved.length);
     saved.set(beforeWrap);
     saved.set(this.fields.subarray(0, saved.length - beforeWrap.length), beforeWrap.length);
     return saved;
   }
 
   /** Adds saved tasks again, to a table that has dropped all of its own. */
-  restore(saved: Int32Array, costCycles: Float64Array): void {
-    setInRing(this.fields, (this.next & this.mask) * FIELDS, saved);
-    setInRing(this.costCycles, this.next & this.mask, costCycles);
-    this.next += costCycles.length;
+  restore(saved: Int32Array): void {
+    const start = this.startOf(this.next);
+    const room = this.fields.length - start;
+    this.fields.set(saved.subarray(0, room), start);
+    this.fields.set(saved.subarray(room));
+    this.next += saved.length >> FIELD_BITS;
   }
 
   frameOf(task: number): OpenFrame {
-    return this.frames[this.fields[(task & this.mask) * FIELDS + FRAME]];
+    return this.frames[this.fields[this.startOf(task) | FRAME]];
   }
 
   /** NONE for a task of no block. */
   blockOf(task: number): number {
-    return this.fields[(task & this.mask) * FIELDS + BLOCK];
+    return this.fields[this.startOf(task) | BLOCK];
   }
 
   stageOf(task: number): Stage {
-    return this.frameOf(task).stages[this.fields[(task & this.mask) * FIELDS + STAGE]];
+    return this.frameOf(task).stages[this.fields[this.startOf(task) | STAGE]];
   }
 
   partOf(task: number): number {
-    return this.fields[(task & this.mask) * FIELDS + PART];
+    return this.fields[this.startOf(task) | PART];
   }
 
   partsOf(task: number): number {
-    return this.fields[(task & this.mask) * FIELDS + PARTS];
+    return this.fields[this.startOf(task) | PARTS];
   }
 
   barriersBefore(task: number): number {
-    return this.fields[(task & this.mask) * FIELDS + BARRIERS_BEFORE];
+    return this.fields[this.startOf(task) | BARRIERS_BEFORE];
   }
 
   costCyclesOf(task: number): number {
-    return this.costCycles[task & this.mask];
+    return this.doubles[(this.startOf(task) >> 1) | COST_CYCLES];
+  }
+
+  setCostCycles(task: number, cycles: number): void {
+    this.doubles[(this.startOf(task) >> 1) | COST_CYCLES] = cycles;
   }
 
   /** NONE for a task that the policy assigns when it is ready. */
   pinnedCoreOf(task: number): number {
-    return this.fields[(task & this.mask) * FIELDS + PINNED_CORE];
+    return this.fields[this.startOf(task) | PINNED_CORE];
   }
 
   statusOf(task: number): number {
-    return this.fields[(task & this.mask) * FIELDS + STATUS];
+    return this.fields[this.startOf(task) | STATUS];
   }
 
   readyCycleOf(task: number): number {
-    return this.readyCycles[task & this.mask];
+    return this.doubles[(this.startOf(task) >> 1) | READY_CYCLE];
   }
 
   /** The core that made a ready task ready. */
   enablerOf(task: number): number {
-    return this.fields[(task & this.mask) * FIELDS + ENABLER];
+    return this.fields[this.startOf(task) | ENABLER];
   }
 
   /** The heads of its lists in the edge pool. */
   firstInputOf(task: number): number {
-    return this.fields[(task & this.mask) * FIELDS + FIRST_INPUT];
+    return this.fields[this.startOf(task) | FIRST_INPUT];
   }
 
   firstOutputOf(task: number): number {
-    return this.fields[(task & this.mask) * FIELDS + FIRST_OUTPUT];
+    return this.fields[this.startOf(task) | FIRST_OUTPUT];
   }
 
   /** The task must wait for one more thing: the new head of its inputs, or, if that is unchanged, a barrier. */
   addInput(task: number, firstInput: number): void {
-    const start = (task & this.mask) * FIELDS;
-    this.fields[start + FIRST_INPUT] = firstInput;
-    this.fields[start + MISSING_INPUTS]++;
+    const start = this.startOf(task);
+    this.fields[start | FIRST_INPUT] = firstInput;
+    this.fields[start | MISSING_INPUTS]++;
   }
 
   addOutput(task: number, firstOutput: number): void {
-    this.fields[(task & this.mask) * FIELDS + FIRST_OUTPUT] = firstOutput;
+    this.fields[this.startOf(task) | FIRST_OUTPUT] = firstOutput;
   }
 
   lacksInputs(task: number): boolean {
-    return this.fields[(task & this.mask) * FIELDS + MISSING_INPUTS] > 0;
+    return this.fields[this.startOf(task) | MISSING_INPUTS] > 0;
   }
 
   /** True if that was the last one. */
   receiveInput(task: number): boolean {
-    return --this.fields[(task & this.mask) * FIELDS + MISSING_INPUTS] === 0;
+    return --this.fields[this.startOf(task) | MISSING_INPUTS] === 0;
   }
 
   markReady(task: number, cycle: number, enablerCore: number): void {
-    const slot = task & this.mask;
-    this.fields[slot * FIELDS + STATUS] = Status.ready;
-    this.fields[slot * FIELDS + ENABLER] = enablerCore;
-    this.readyCycles[slot] = cycle;
+    const start = this.startOf(task);
+    this.fields[start | STATUS] = Status.ready;
+    this.fields[start | ENABLER] = enablerCore;
+    this.doubles[(start >> 1) | READY_CYCLE] = cycle;
   }
 
   mark(task: number, status: typeof Status.started | typeof Status.ended): void {
-    this.fields[(task & this.mask) * FIELDS + STATUS] = status;
+    this.fields[this.startOf(task) | STATUS] = status;
   }
 
   /** "block", or "block:1/2" for the first of two pieces. */
@@ -192,23 +201,16 @@ export class TaskTable {
     return `task ${task} (frame ${open.frame.index}, ${block}stage ${this.stageLabelOf(task)})`;
   }
 
-  /** Each array becomes two copies of itself. Whichever half the longer mask puts a task in, the task is there. */
-  private grow(): void {
-    this.mask = 2 * this.mask + 1;
-    this.fields = twice(this.fields);
-    this.costCycles = twice(this.costCycles);
-    this.readyCycles = twice(this.readyCycles);
+  private startOf(task: number): number {
+    return (task << FIELD_BITS) & this.mask;
   }
-}
 
-function setInRing<T extends Int32Array | Float64Array>(ring: T, start: number, values: T): void {
-  const room = ring.length - start;
-  ring.set(values.subarray(0, room), start);
-  ring.set(values.subarray(room));
-}
-
-function twice<T extends Int32Array | Float64Array>(array: T): T {
-  const longer = grown(array, 2 * array.length);
-  longer.set(array, array.length);
-  return longer;
+  /** The ring becomes two copies of itself. Whichever half the longer mask puts a task in, the task is there. */
+  private grow(): void {
+    const half = this.fields;
+    this.fields = grown(half, 2 * half.length);
+    this.fields.set(half, half.length);
+    this.doubles = new Float64Array(this.fields.buffer);
+    this.mask = this.fields.length - 1;
+  }
 }
