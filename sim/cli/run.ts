@@ -10,7 +10,7 @@ import { formatCount, formatNumber } from "../io/text/format.ts";
 import { summaryText } from "../io/text/summary-text.ts";
 import { BaselineThread } from "../tools/baseline/thread.ts";
 import { type Command, JSON_FLAG, note, print, printJson, scenarioFrom, warn, withScenario } from "./command.ts";
-import { compileForLongRun } from "./long-runs.ts";
+import { compileLater, inlineMoreIfLong } from "./compiler.ts";
 import { Progress } from "./progress.ts";
 
 /** Smaller traces get no word. */
@@ -54,11 +54,12 @@ export const run: Command = (cli, catalog) =>
         })
         .option("json", JSON_FLAG),
     async (args) => {
+      compileLater();
       const scenario = await scenarioFrom(args, catalog);
       const { sweep } = scenario.draft.source.document;
       if (isMapping(sweep))
         note(`This is the scenario's base point; "meshwave sweep" varies ${Object.keys(sweep).join(", ")}.`);
-      compileForLongRun(scenario);
+      inlineMoreIfLong(scenario);
       const progress = new Progress("Simulating");
       const { summary, failure } = await execute(scenario, args, progress).finally(() => progress.clear());
       warn(summary.warnings);

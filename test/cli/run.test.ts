@@ -1,8 +1,9 @@
+import { spawnSync } from "node:child_process";
 import { existsSync, readdirSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { dirname, join } from "node:path";
 import { parse } from "csv-parse/sync";
 import { expect, test } from "vitest";
-import { meshwave, scratchFolder } from "../support/cli.ts";
+import { CLI, meshwave, scratchFolder } from "../support/cli.ts";
 import { T, uniformVideo } from "../support/simulate.ts";
 
 const WAVE = JSON.stringify(uniformVideo(5, 5, 3, "wavefront"));
@@ -154,4 +155,12 @@ test("a run that is long enough to change how V8 compiles gives the formula's ma
   const { stdout, stderr } = meshwave(args, { cwd: folder });
   expect(JSON.parse(stdout).makespanCycles).toBe(400 * (100 + 2 * 49) * T);
   expect(stderr.replaceAll(/^Simulating.*\n/gm, "")).toBe("");
+});
+
+test("V8 accepts the code cache that the build wrote", () => {
+  const cache = readdirSync(dirname(CLI)).find((name) => name.endsWith(".cache"));
+  const program = `const cachedData = fs.readFileSync(process.argv[1]);
+    new vm.Script(fs.readFileSync("cli.cjs", "utf8"), { cachedData }).cachedDataRejected`;
+  const { stdout } = spawnSync(process.execPath, ["-p", program, cache], { cwd: dirname(CLI), encoding: "utf8" });
+  expect(stdout.trim()).toBe("false");
 });

@@ -82,11 +82,12 @@ export class SavedCut {
   private addTasks(open: OpenFrame, from: number, to: number): void {
     const { blocks, cores, startShares, endShares } = this;
     const { tasks, programs } = this.schedule;
-    const { firstTask, work } = open;
+    const { firstTask } = open;
+    const { costCycles } = open.work;
     for (let at = from; at < to; at++) {
       if (cores[at] !== NONE) programs[cores[at]].push(firstTask + at);
       if (blocks[at] === NONE) continue;
-      const cycles = pieceCycles(work.costCycles[blocks[at]], startShares[at], endShares[at]);
+      const cycles = pieceCycles(costCycles[blocks[at]], startShares[at], endShares[at]);
       tasks.setCostCycles(firstTask + at, cycles);
       open.workCycles += cycles;
     }
