@@ -1,10 +1,12 @@
 import type { Simulation } from "../../sim/engine/kernel/simulation.ts";
 import type { NetworkName, Subscriber } from "../../sim/engine/runtime/records.ts";
+import { type Compiled, type Handle, loadCompiled } from "./compiled/load.ts";
 import { type Channel, Crossbar, MeshChannel } from "./interconnect.ts";
 import type { Layout } from "./layout.ts";
 import { Meshes } from "./network/index.ts";
 import type { ChipSettings } from "./parameters.ts";
-import { Server } from "./servers.ts";
+import type { Server } from "./servers.ts";
+import { reportUsage, usageOf } from "./usage.ts";
 
 /** What all parts of one chip share in one run: the clock, the settings, the networks and the home tiles. */
 export class ChipContext {
@@ -13,8 +15,8 @@ export class ChipContext {
   readonly settings: ChipSettings;
   readonly layout: Layout;
   readonly meshes: Meshes | undefined;
-  /** For each tile, the queue of requests for the cache lines and synchronisation words whose home it is. */
-  readonly homes: readonly Server[];
+  private loaded: Compiled | undefined;
+  private homeQueues: Handle<Server[]> | undefined;
   private readonly channels: Partial<Record<NetworkName, Channel>> = {};
 
   constructor(simulation: Simulation, records: Subscriber, settings: ChipSettings, layout: Layout) {
@@ -22,8 +24,26 @@ export class ChipContext {
     this.records = records;
     this.settings = settings;
     this.layout = layout;
-    this.meshes = layout.mesh && new Meshes(simulation, layout.mesh, records);
-    this.homes = Array.from({ length: layout.tiles }, () => new Server());
+    this.meshes = layout.mesh && new Meshes(simulation, layout.mesh, records, () => this.compiled);
+  }
+
+  get compiled(): Compiled {
+    this.loaded ??= loadCompiled();
+    return this.loaded;
+  }
+
+  /** For each tile, the queue of requests for the cache lines and synchronisation words whose home it is. */
+  get homes(): Handle<Server[]> {
+    this.homeQueues ??= this.compiled.newServers(this.layout.tiles);
+    return this.homeQueues;
+  }
+
+  reportHomes(makespanCycles: number): void {
+    for (let index = 0; this.homeQueues !== undefined && index < this.layout.tiles; index++) {
+      const usage = usageOf(this.compiled, this.homeQueues, index);
+      if (usage.busyCycles === 0) continue;
+      reportUsage(usage, this.records, { kind: "homeTile", index, tile: this.node(index) }, makespanCycles);
+    }
   }
 
   /** Builds the channel at first use. */

@@ -134,10 +134,7 @@ export class AssembledChip implements Chip {
       ...this.cachePath.finish(makespanCycles),
     };
     this.dmaPath?.finish();
-    chipContext.homes.forEach((home, index) => {
-      if (home.busyCycles === 0) return;
-      home.report(chipContext.records, { kind: "homeTile", index, tile: chipContext.node(index) }, makespanCycles);
-    });
+    chipContext.reportHomes(makespanCycles);
     this.readyQueues.finish(makespanCycles);
     for (const [index, lock] of this.locks.entries()) lock.finish(index, makespanCycles);
     const use = {

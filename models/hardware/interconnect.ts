@@ -1,19 +1,17 @@
 import type { Handler, Simulation } from "../../sim/engine/kernel/simulation.ts";
 import type { Network } from "../../sim/engine/runtime/chip.ts";
+import { NOT_BOOKED, WORD_BYTES } from "./memory/path.ts";
 import { LongMessages, type MeshSettings, type PacketBooker, zeroLoadCycles } from "./network/index.ts";
 import type { ChipSettings } from "./parameters.ts";
 
-/** An address, a counter, and what the crossbar moves at a time. */
-export const WORD_BYTES = 4;
+export { WORD_BYTES };
 
 /** Carries bytes between tiles. It never calls `arrived` before it returns. */
 export interface Channel {
   send(fromTile: number, toTile: number, bytes: number, arrived: Handler, token: number): void;
-  /** Sends at `cycle`, which is now or soon, and returns the arrival without an event; or returns NOT_BOOKED. */
-  book(fromTile: number, toTile: number, bytes: number, cycle: number): number;
+  /** What it takes to book so many bytes ahead: their flits on a mesh, or cycles on a crossbar; or NOT_BOOKED. */
+  bookedSize(bytes: number): number;
 }
-
-export const NOT_BOOKED = -1;
 
 type CrossbarSettings = ChipSettings["crossbar"];
 
@@ -31,8 +29,8 @@ export class Crossbar implements Channel {
     this.simulation.schedule(crossbarCycles(this.settings, bytes), arrived, token);
   }
 
-  book(_fromTile: number, _toTile: number, bytes: number, cycle: number): number {
-    return cycle + crossbarCycles(this.settings, bytes);
+  bookedSize(bytes: number): number {
+    return crossbarCycles(this.settings, bytes);
   }
 }
 
@@ -54,14 +52,14 @@ export class MeshChannel implements Channel {
 
   send(fromTile: number, toTile: number, bytes: number, arrived: Handler, token: number): void {
     const payloadFlits = Math.ceil(bytes / this.flitBytes);
-    if (payloadFlits <= this.maxPayloadFlits) this.network.send(fromTile, toTile, 1 + payloadFlits, arrived, token);
-    else this.longMessages.send(fromTile, toTile, payloadFlits, arrived, token);
+    if (payloadFlits > this.maxPayloadFlits) this.longMessages.send(fromTile, toTile, payloadFlits, arrived, token);
+    else if (this.booker === undefined) this.network.send(fromTile, toTile, 1 + payloadFlits, arrived, token);
+    else this.booker.post(fromTile, toTile, 1 + payloadFlits, arrived, token);
   }
 
-  book(fromTile: number, toTile: number, bytes: number, cycle: number): number {
+  bookedSize(bytes: number): number {
     const payloadFlits = Math.ceil(bytes / this.flitBytes);
-    if (this.booker === undefined || payloadFlits > this.maxPayloadFlits) return NOT_BOOKED;
-    return this.booker.book(fromTile, toTile, 1 + payloadFlits, cycle);
+    return this.booker === undefined || payloadFlits > this.maxPayloadFlits ? NOT_BOOKED : 1 + payloadFlits;
   }
 }
 

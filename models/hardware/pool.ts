@@ -1,16 +1,18 @@
+import type { Int } from "./compiled/numbers.ts";
+
 /** Objects that are used again and again, so that operations under way allocate nothing. An `id` serves as a token. */
-export class Pool<T extends { readonly id: number }> {
+export class Pool<T> {
   readonly items: T[] = [];
   private readonly spare: T[] = [];
-  private readonly create: (id: number) => T;
+  private readonly create: (id: Int) => T;
 
-  constructor(create: (id: number) => T) {
+  constructor(create: (id: Int) => T) {
     this.create = create;
   }
 
   /** The item's fields still hold whatever its last user left. */
   take(): T {
-    return this.spare.pop() ?? this.add();
+    return this.spare.length > 0 ? (this.spare.pop() as T) : this.add();
   }
 
   release(item: T): void {

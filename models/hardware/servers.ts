@@ -1,26 +1,12 @@
-import type { ResourceRecord, Subscriber } from "../../sim/engine/runtime/records.ts";
+import { type Floats, type Int, newFloats } from "./compiled/numbers.ts";
+
+const FIRST_CAPACITY = 16;
 
 /** How much one shared resource was used. */
 export class Usage {
-  requests = 0;
-  busyCycles = 0;
-  queueCycles = 0;
-
-  /** Work that nobody waits for may outlast the run, but a resource is never more than full. */
-  utilization(makespanCycles: number): number {
-    return makespanCycles > 0 ? Math.min(1, this.busyCycles / makespanCycles) : 0;
-  }
-
-  report(records: Subscriber, place: Pick<ResourceRecord, "kind" | "index" | "tile">, makespanCycles: number): void {
-    if (this.requests === 0) return;
-    records.resource?.({
-      ...place,
-      requests: this.requests,
-      busyCycles: Math.round(this.busyCycles),
-      queueCycles: Math.round(this.queueCycles),
-      utilization: this.utilization(makespanCycles),
-    });
-  }
+  requests: number = 0;
+  busyCycles: number = 0;
+  queueCycles: number = 0;
 }
 
 /**
@@ -30,11 +16,12 @@ export class Usage {
  */
 export class Server extends Usage {
   /** Start and end of each busy period that may not be over, the earliest first. */
-  private readonly periods = [0, 0];
+  private periods: Floats = newFloats(FIRST_CAPACITY);
+  private capacity: Int = FIRST_CAPACITY;
   /** How many entries of `periods` are in use. */
-  private used = 0;
+  private used: Int = 0;
 
-  /** Books `cycles` of service, which may be fractional, for an arrival at `cycle`, and returns the wait. */
+  /** Books `cycles` of service, which may be fractional, for an arrival at `cycle`, and returns the wait. @inline */
   book(now: number, cycle: number, cycles: number): number {
     const { periods } = this;
     this.requests++;
@@ -47,6 +34,7 @@ export class Server extends Usage {
   }
 
   private bookAmongOthers(now: number, cycle: number, cycles: number): number {
+    if (this.used === this.capacity) this.grow();
     const { periods, used } = this;
     let next = 0;
     let kept = 0;
@@ -58,7 +46,7 @@ export class Server extends Usage {
     // The periods that the request runs into become one.
     let start = cycle;
     let end = cycle + cycles;
-    let waitCycles = 0;
+    let waitCycles: number = 0;
     for (; next < used && (periods[next] < end || periods[next] <= cycle); next += 2) {
       if (periods[next] <= cycle) {
         start = periods[next];
@@ -69,7 +57,6 @@ export class Server extends Usage {
         end += periods[next + 1] - periods[next];
       }
     }
-    if (periods.length < used + 2) periods.push(0, 0);
     const shift = kept + 2 - next;
     if (shift > 0) for (let index = used - 1; index >= next; index--) periods[index + shift] = periods[index];
     else for (let index = next; index < used; index++) periods[index + shift] = periods[index];
@@ -78,5 +65,12 @@ export class Server extends Usage {
     this.used = used + shift;
     this.queueCycles += waitCycles;
     return waitCycles;
+  }
+
+  private grow(): void {
+    const { periods } = this;
+    this.capacity *= 2;
+    this.periods = newFloats(this.capacity);
+    for (let index = 0; index < this.used; index++) this.periods[index] = periods[index];
   }
 }

@@ -1,7 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { Directory } from "../../models/hardware/memory/directory.ts";
-import { homingOf } from "../../models/hardware/memory/homing.ts";
+import { Homes } from "../../models/hardware/memory/homing.ts";
+import { Homing } from "../../models/hardware/memory/host.ts";
 import { ABSENT } from "../../models/hardware/memory/tags.ts";
 import { Access } from "../../sim/engine/runtime/footprint.ts";
 import { chipOf, footprintOf } from "./bench-top.ts";
@@ -164,12 +165,12 @@ it.each([
 });
 
 describe.each([64, 45])("hashed homes on %i tiles", (tiles) => {
-  const homeOf = homingOf({ memory: { homing: "hashed", page: 4096 }, l2: { line: 64 } }, tiles);
+  const homes = new Homes({ homing: Homing.hashed, tiles, pageBytes: 4096, l2: { lineBytes: 64 } });
 
   it.each([1, 20, 30, 64, 2 ** 32])("are as even as chance for lines %i apart", (stride) => {
     const perTile = 200;
     const counts = new Array(tiles).fill(0);
-    for (let index = 0; index < perTile * tiles; index++) counts[homeOf(index * stride, 0)]++;
+    for (let index = 0; index < perTile * tiles; index++) counts[homes.of(index * stride, 0)]++;
     const chiSquared = counts.reduce((sum, count) => sum + (count - perTile) ** 2 / perTile, 0);
     // With k degrees of freedom, its mean is k and its variance 2k.
     const freedom = tiles - 1;

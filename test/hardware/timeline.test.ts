@@ -6,18 +6,26 @@ import { Simulation } from "../../sim/engine/kernel/simulation.ts";
 
 function bench() {
   const simulation = new Simulation();
-  const timeline = new Timeline(simulation);
+  const cycles = [];
+  const later = (handler) => (delayCycles, token) =>
+    simulation.schedule(delayCycles, () => {
+      timeline.now = simulation.now;
+      handler(token);
+    });
+  const events = {
+    startStep: later((step) => timeline.startStep(step)),
+    endStep: later((step) => timeline.endStep(step)),
+    resumeCore: later((core) => {
+      cycles[core] = simulation.now;
+    }),
+  };
+  const timeline = new Timeline(events);
   const server = new Server();
   /** Runs to the end, and returns the cycle in which each moment came. */
   const cyclesOf = (...moments) => {
-    const cycles = [];
-    moments.forEach((moment, index) => {
-      timeline.when(moment, () => {
-        cycles[index] = simulation.now;
-      });
-    });
+    for (const [core, moment] of moments.entries()) timeline.wake(core, moment);
     simulation.run();
-    return cycles;
+    return cycles.splice(0);
   };
   /** Busy for 10 cycles, and over after 20.6, which rounds to 21. */
   const visit = (start) => timeline.visit(server, 10, 20.6, start);
@@ -26,7 +34,7 @@ function bench() {
 
 it("books what starts within 192 cycles of now, and runs the rest when its time comes", () => {
   const { timeline, cyclesOf, visit } = bench();
-  const wire = { book: (_from, _to, _bytes, cycle) => cycle + 5 };
+  const wire = { book: (_now, _from, _to, _bytes, cycle) => cycle + 5 };
   cyclesOf(1000);
   expect([visit(1192), timeline.send(wire, 0, 1, 4, 1192)]).toEqual([1213, 1197]);
   expect(isCycle(visit(1193))).toBe(false);

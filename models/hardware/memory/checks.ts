@@ -1,6 +1,6 @@
 import type { ModelContext } from "../../../sim/engine/runtime/model.ts";
 import type { CacheSettings, ChipSettings } from "../parameters.ts";
-import { createRule } from "./tags.ts";
+import { createRule } from "./replacement/index.ts";
 
 /** Over all tiles. Each line takes about 30 bytes of the simulator's memory once it is used. */
 const MAX_LINES = 2 ** 26;

@@ -1,8 +1,9 @@
-import type { ChipContext } from "../chip-context.ts";
-import { middlePort, nearestPort } from "../floor-plan.ts";
-import { type Channel, WORD_BYTES } from "../interconnect.ts";
-import { Server } from "../servers.ts";
+import { Divisor } from "../compiled/divisor.ts";
+import { type Int, type Long, type Longs, newShorts, type Shorts, toInt } from "../compiled/numbers.ts";
+import type { Server } from "../servers.ts";
+import { Count, type MemoryNumbers } from "./host.ts";
 import type { Moment } from "./moment.ts";
+import { type Path, WORD_BYTES } from "./path.ts";
 import type { Timeline } from "./timeline.ts";
 
 const NO_REPLY = -1;
@@ -12,71 +13,60 @@ const NO_REPLY = -1;
  * bandwidth; the latency is pipelined. Left out: banks, open pages, refresh and reordering.
  */
 export class MemoryControllers {
-  reads = 0;
-  writes = 0;
-  private readonly chipContext: ChipContext;
   private readonly timeline: Timeline;
-  private readonly channel: Channel;
-  private readonly controllers: readonly Server[];
+  private readonly path: Path;
+  private readonly queues: Server[];
+  private readonly counts: Longs;
   /** The nearest port, at `tile * controllers + controller`. */
-  private readonly ports: Int16Array;
-  private readonly lineBytes: number;
-  private readonly linesPerStripe: number;
+  private readonly ports: Shorts;
+  private readonly lineBytes: Int;
+  private readonly linesPerStripe: Divisor;
+  private readonly controllers: Divisor;
   private readonly cyclesPerByte: number;
   private readonly latencyCycles: number;
 
-  constructor(chipContext: ChipContext, timeline: Timeline) {
-    const { memory, l2 } = chipContext.settings;
-    const { floorPlan, tiles } = chipContext.layout;
-    const count = floorPlan.memoryPorts.length;
-    this.chipContext = chipContext;
+  constructor(settings: MemoryNumbers, timeline: Timeline, path: Path, queues: Server[], counts: Longs) {
+    const { tiles, l2 } = settings;
+    const count = queues.length;
+    const ports = newShorts(tiles * count);
+    for (let at = 0; at < tiles * count; at++) ports[at] = settings.nearestPort(at % count, toInt(at / count));
     this.timeline = timeline;
-    this.channel = chipContext.channel("memory");
-    this.controllers = Array.from({ length: count }, () => new Server());
-    this.ports = new Int16Array(tiles * count).map((_, index) =>
-      nearestPort(floorPlan, index % count, Math.floor(index / count)),
-    );
-    this.lineBytes = l2.line;
-    this.linesPerStripe = memory.stripe / l2.line;
-    this.cyclesPerByte = count / memory.bandwidth;
-    this.latencyCycles = memory.latency;
+    this.path = path;
+    this.queues = queues;
+    this.counts = counts;
+    this.ports = ports;
+    this.lineBytes = l2.lineBytes;
+    this.linesPerStripe = new Divisor(toInt(settings.stripeBytes / l2.lineBytes));
+    this.controllers = new Divisor(count);
+    this.cyclesPerByte = count / settings.bytesPerCycle;
+    this.latencyCycles = settings.latencyCycles;
   }
 
-  /** Brings a line to `tile`. */
-  read(tile: number, line: number, start: Moment): Moment {
-    this.reads++;
+  /** Brings a line to `tile`. @inline */
+  read(tile: Int, line: Long, start: Moment): Moment {
+    this.counts[Count.reads] += 1;
     return this.exchange(tile, line, 0, this.lineBytes, start);
   }
 
   /** Writes some or all of a line, and ends with the acknowledgement. */
-  write(tile: number, line: number, bytes: number, start: Moment): Moment {
-    this.writes++;
+  write(tile: Int, line: Long, bytes: Int, start: Moment): Moment {
+    this.counts[Count.writes] += 1;
     return this.exchange(tile, line, bytes, 0, start);
   }
 
   /** Writes an evicted dirty line, for which nobody waits. */
-  writeBack(tile: number, line: number, start: Moment): void {
-    this.writes++;
+  writeBack(tile: Int, line: Long, start: Moment): void {
+    this.counts[Count.writes] += 1;
     this.exchange(tile, line, this.lineBytes, NO_REPLY, start);
   }
 
-  finish(makespanCycles: number): void {
-    const { chipContext } = this;
-    for (const [index, controller] of this.controllers.entries()) {
-      const tile = chipContext.node(middlePort(chipContext.layout.floorPlan, index));
-      controller.report(chipContext.records, { kind: "memoryController", index, tile }, makespanCycles);
-    }
-  }
-
-  private exchange(tile: number, line: number, writtenBytes: number, replyBytes: number, start: Moment): Moment {
-    const { timeline, channel, controllers } = this;
-    const count = controllers.length;
-    const stripe = Math.floor(line / this.linesPerStripe);
-    const index = (stripe - Math.floor(stripe / count) * count) | 0;
-    const port = this.ports[tile * count + index];
+  private exchange(tile: Int, line: Long, writtenBytes: Int, replyBytes: Int, start: Moment): Moment {
+    const { timeline, path, queues } = this;
+    const index = this.controllers.remainder(this.linesPerStripe.quotient(line));
+    const port = this.ports[tile * queues.length + index];
     const busyCycles = (writtenBytes || replyBytes) * this.cyclesPerByte;
-    const arrived = timeline.send(channel, tile, port, WORD_BYTES + writtenBytes, start);
-    const served = timeline.visit(controllers[index], busyCycles, busyCycles + this.latencyCycles, arrived);
-    return replyBytes === NO_REPLY ? served : timeline.send(channel, port, tile, replyBytes, served);
+    const arrived = timeline.send(path, tile, port, WORD_BYTES + writtenBytes, start);
+    const served = timeline.visit(queues[index], busyCycles, busyCycles + this.latencyCycles, arrived);
+    return replyBytes === NO_REPLY ? served : timeline.send(path, port, tile, replyBytes, served);
   }
 }

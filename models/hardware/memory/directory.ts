@@ -1,62 +1,75 @@
-import { ABSENT, type L2Tags } from "./tags.ts";
+import { clz32, type Int, type Ints, type Long, newInts, toInt } from "../compiled/numbers.ts";
+import { ABSENT, type Tags } from "./tags.ts";
 
 /**
  * Finds the copies of a line in the L2s of tiles other than its home, at a cost that does not grow with the tiles: a
  * hash table whose chains run through the slots. It is exact, whereas a real home also lists copies that have gone.
  */
 export class Directory {
-  private readonly tags: L2Tags;
-  private readonly bucketMask: number;
-  private readonly firstBucket: number;
+  private readonly tags: Tags;
+  private readonly bucketMask: Int;
+  private readonly firstBucket: Int;
   /**
    * A slot's node is two cells: the next node of its chain, and the cell that points to this node. Node 0 ends every
    * chain and the buckets follow the nodes, so neither end of a chain is a special case.
    */
-  private readonly cells: Int32Array;
+  private readonly cells: Ints;
 
-  constructor(tags: L2Tags) {
+  constructor(tags: Tags) {
+    const buckets = 1 << (32 - clz32(tags.slots - 1));
     this.tags = tags;
-    this.bucketMask = 2 ** Math.ceil(Math.log2(tags.slots)) - 1;
+    this.bucketMask = buckets - 1;
     this.firstBucket = nodeOf(tags.slots);
-    this.cells = new Int32Array(this.firstBucket + this.bucketMask + 1);
+    this.cells = newInts(nodeOf(tags.slots) + buckets);
   }
 
-  add(slot: number, line: number): void {
+  /** @inline */
+  add(slot: Int, line: Long): void {
     const bucket = this.bucketOf(line);
     this.point(nodeOf(slot), this.cells[bucket]);
     this.point(bucket, nodeOf(slot));
   }
 
-  remove(slot: number): void {
+  /** @inline */
+  remove(slot: Int): void {
     const { cells } = this;
     this.point(cells[nodeOf(slot) + 1], cells[nodeOf(slot)]);
   }
 
-  /** The slot of the line's newest copy, or ABSENT. */
-  first(line: number): number {
+  /** The slot of the line's newest copy, or ABSENT. @inline */
+  first(line: Long): Int {
     return this.searchAfter(this.bucketOf(line), line);
   }
 
   /** The next such slot. `slot` may just have been removed. */
-  next(slot: number, line: number): number {
+  next(slot: Int, line: Long): Int {
     return this.searchAfter(nodeOf(slot), line);
   }
 
-  private point(cell: number, node: number): void {
+  /** @inline */
+  private point(cell: Int, node: Int): void {
     this.cells[cell] = node;
     this.cells[node + 1] = cell;
   }
 
-  private searchAfter(cell: number, line: number): number {
+  /** @inline */
+  private searchAfter(cell: Int, line: Long): Int {
     let slot = slotOf(this.cells[cell]);
     while (slot !== ABSENT && this.tags.lineIn(slot) !== line) slot = slotOf(this.cells[nodeOf(slot)]);
     return slot;
   }
 
-  private bucketOf(line: number): number {
-    return this.firstBucket + ((line ^ (line >> 13)) & this.bucketMask);
+  /** @inline */
+  private bucketOf(line: Long): Int {
+    const low = toInt(line);
+    return this.firstBucket + ((low ^ (low >> 13)) & this.bucketMask);
   }
 }
 
-const nodeOf = (slot: number): number => 2 * slot + 2;
-const slotOf = (node: number): number => (node >> 1) - 1;
+function nodeOf(slot: Int): Int {
+  return 2 * slot + 2;
+}
+
+function slotOf(node: Int): Int {
+  return (node >> 1) - 1;
+}

@@ -1,78 +1,70 @@
-import type { CacheSettings } from "../parameters.ts";
-import type { ReplacementRule } from "./replacement/rule.ts";
-import { ABSENT, createRule, Sets } from "./tags.ts";
+import { type Int, type Long, type Longs, newLongs, toInt } from "../compiled/numbers.ts";
+import type { CacheNumbers } from "./host.ts";
+import { ABSENT, Tags } from "./tags.ts";
+
+/** One for each tile. */
+export function newL1Caches(settings: CacheNumbers, tiles: Int): L1Cache[] {
+  const { sets } = settings;
+  const isUsual = settings.ways === 2 && settings.isLru && (sets & (sets - 1)) === 0;
+  const tags: Tags | null = isUsual ? null : new Tags(settings, tiles);
+  const caches: L1Cache[] = [];
+  for (let tile = 0; tile < tiles; tile++) caches.push(new L1Cache(tile, sets, tags));
+  return caches;
+}
 
 /** The tags of one tile's L1. It writes through, so nothing else is known of its lines. */
-export interface L1Cache {
-  /** Whether the access hits. On a miss the line is brought in if `allocates`. */
-  access(line: number, allocates: boolean): boolean;
-  invalidate(line: number): void;
-}
+export class L1Cache {
+  /** Null for the usual L1, which has two ways under LRU and a power of two of sets. */
+  readonly tags: Tags | null;
+  /** That one needs no rule: each set keeps its newer line first, and an empty way last. An entry is line + 1, or 0. */
+  private readonly newer: Longs;
+  private readonly older: Longs;
+  private readonly setMask: Int;
+  private readonly tile: Int;
 
-export function createL1(settings: CacheSettings, tile: number): L1Cache {
-  const isTwoWayLru = settings.ways === 2 && settings.replacement.name === "lru";
-  return isTwoWayLru ? new TwoWayLruL1(settings) : new RuledL1(settings, tile);
-}
+  constructor(tile: Int, sets: Int, tags: Tags | null) {
+    this.tags = tags;
+    this.newer = newLongs(tags === null ? sets : 0);
+    this.older = newLongs(tags === null ? sets : 0);
+    this.setMask = sets - 1;
+    this.tile = tile;
+  }
 
-/** The usual L1 needs no rule: each set keeps its newer line first, and an empty way last. */
-class TwoWayLruL1 extends Sets implements L1Cache {
-  /** Each way's line + 1, or 0 if it is empty. */
-  private readonly tags = new Float64Array(2 * this.sets);
-
-  access(line: number, allocates: boolean): boolean {
+  /** Whether the access hits. On a miss the line is brought in if `allocates`. @inline */
+  access(line: Long, allocates: boolean): boolean {
     const { tags } = this;
-    const first = 2 * this.setOf(line);
-    const newer = tags[first];
-    if (newer === line + 1) return true;
-    const hits = tags[first + 1] === line + 1;
+    return tags === null ? this.accessUsual(line, allocates) : this.accessTags(tags, line, allocates);
+  }
+
+  /** @inline */
+  accessUsual(line: Long, allocates: boolean): boolean {
+    const { newer, older } = this;
+    const set = toInt(line) & this.setMask;
+    const newest = newer[set];
+    if (newest === line + 1) return true;
+    const hits = older[set] === line + 1;
     if (allocates || hits) {
-      tags[first] = line + 1;
-      tags[first + 1] = newer;
+      newer[set] = line + 1;
+      older[set] = newest;
     }
     return hits;
   }
 
-  invalidate(line: number): void {
-    const { tags } = this;
-    const first = 2 * this.setOf(line);
-    if (tags[first] === line + 1) tags[first] = tags[first + 1];
-    else if (tags[first + 1] !== line + 1) return;
-    tags[first + 1] = 0;
-  }
-}
-
-class RuledL1 extends Sets implements L1Cache {
-  /** Each way's line + 1, or 0 if it is empty. */
-  private readonly tags = new Float64Array(this.sets * this.ways);
-  private readonly rule: ReplacementRule;
-
-  constructor(settings: CacheSettings, tile: number) {
-    super(settings);
-    this.rule = createRule(settings, 1, tile);
-  }
-
-  access(line: number, allocates: boolean): boolean {
-    const { tags, ways, rule } = this;
-    const set = this.setOf(line);
-    const first = set * ways;
-    let chosen = ABSENT;
-    for (let way = ways - 1; way >= 0; way--) {
-      const tag = tags[first + way];
-      if (tag === line + 1) {
-        rule.hit?.(set, way, line);
-        return true;
-      }
-      if (tag === 0) chosen = way;
+  invalidate(line: Long): void {
+    const { tags, newer, older } = this;
+    if (tags !== null) {
+      tags.drop(this.tile, line);
+      return;
     }
-    if (!allocates) return false;
-    if (chosen === ABSENT) chosen = rule.victim(set, line);
-    tags[first + chosen] = line + 1;
-    rule.fill?.(set, chosen, line);
-    return false;
+    const set = toInt(line) & this.setMask;
+    if (newer[set] === line + 1) newer[set] = older[set];
+    else if (older[set] !== line + 1) return;
+    older[set] = 0;
   }
 
-  invalidate(line: number): void {
-    const first = this.setOf(line) * this.ways;
-    for (let slot = first; slot < first + this.ways; slot++) if (this.tags[slot] === line + 1) this.tags[slot] = 0;
+  private accessTags(tags: Tags, line: Long, allocates: boolean): boolean {
+    if (tags.access(this.tile, line) !== ABSENT) return true;
+    if (allocates) tags.fill(this.tile, line);
+    return false;
   }
 }

@@ -1,103 +1,146 @@
-import type { CacheSettings } from "../parameters.ts";
-import type { ReplacementRule } from "./replacement/rule.ts";
+import { Divisor } from "../compiled/divisor.ts";
+import {
+  type Int,
+  type Long,
+  type Longs,
+  matchesOfFour,
+  newLongs,
+  toInt,
+  toNumber,
+  trailingZeros,
+} from "../compiled/numbers.ts";
+import type { CacheNumbers, Rule } from "./host.ts";
+import { MAX_ORDERED_WAYS, UseOrders } from "./replacement/use-orders.ts";
 
 export const ABSENT = -1;
 
-/** A replacement rule for the cache of one level on one tile. */
-export function createRule(
-  { size, ways, line, replacement }: CacheSettings,
-  level: 1 | 2,
-  tile: number,
-): ReplacementRule {
-  return replacement.create({ level, tile, sets: size / (ways * line), ways, lineBytes: line }, `tile ${tile}`);
-}
-
-/** How a set-associative cache maps lines to sets. A line is an address divided by the line size. */
-export class Sets {
-  protected readonly ways: number;
-  protected readonly sets: number;
-  private readonly setsArePowerOfTwo: boolean;
-
-  constructor({ size, ways, line }: CacheSettings) {
-    this.ways = ways | 0;
-    this.sets = (size / (ways * line)) | 0;
-    this.setsArePowerOfTwo = (this.sets & (this.sets - 1)) === 0;
-  }
-
-  protected setOf(line: number): number {
-    return this.setsArePowerOfTwo ? line & (this.sets - 1) : (line % this.sets) | 0;
-  }
-}
-
 /**
- * The tags of the L2s of all tiles. A slot is one way of one set of one tile. A line stays in its slot, so that other
- * tables can say more about it.
+ * The tags of one level's caches on all tiles. A line is an address divided by the line size. A slot is one way of one
+ * set of one tile. A line stays in its slot, so that other tables can say more about it.
  */
-export class L2Tags extends Sets {
-  readonly slots: number;
-  private readonly settings: CacheSettings;
-  /**
-   * Each slot's line + 1, so that the table starts empty and its untouched pages cost nothing. The numbers have 32 bits
-   * until a line needs more, which keeps more of them in the host's own caches.
-   */
-  private tags: Int32Array | Float64Array;
-  /** For each tile; made when its cache is first filled. */
-  private readonly rules: (ReplacementRule | undefined)[];
+export class Tags {
+  /** The usual cache has up to four ways under LRU and a power of two of sets. It needs no loop and no `Rule`. */
+  readonly isUsual: boolean;
+  readonly slots: Int;
+  /** The line that the latest `fill` replaced, or ABSENT. */
+  evicted: Long = ABSENT;
 
-  constructor(settings: CacheSettings, tiles: number) {
-    super(settings);
+  private readonly settings: CacheNumbers;
+  private readonly ways: Int;
+  private readonly sets: Int;
+  private readonly slotsPerTile: Divisor;
+  /** Each slot's line + 1, so that the table starts empty and its untouched pages cost nothing. */
+  private readonly tags: Longs;
+  private readonly lru: UseOrders;
+  /** For each tile; made at first use. */
+  private readonly rules: (Rule | null)[] = [];
+
+  constructor(settings: CacheNumbers, tiles: Int) {
+    const { sets, ways } = settings;
+    const isUsual = settings.isLru && ways <= MAX_ORDERED_WAYS && (sets & (sets - 1)) === 0;
+    const slotsPerTile = sets * (isUsual ? MAX_ORDERED_WAYS : ways);
+    this.isUsual = isUsual;
+    this.slots = tiles * slotsPerTile;
     this.settings = settings;
-    this.slots = tiles * this.sets * this.ways;
-    this.tags = new Int32Array(this.slots);
-    this.rules = new Array(tiles).fill(undefined);
+    this.ways = ways;
+    this.sets = sets;
+    this.slotsPerTile = new Divisor(slotsPerTile);
+    this.tags = newLongs(tiles * slotsPerTile);
+    this.lru = new UseOrders(isUsual ? tiles * sets : 0, ways);
+    for (let tile = 0; tile < tiles; tile++) this.rules.push(null);
   }
 
-  /** The line's slot, or ABSENT. The replacement rule hears of a hit. */
-  access(tile: number, line: number): number {
-    const { tags, ways } = this;
-    const set = this.setOf(line);
-    const first = (tile * this.sets + set) * ways;
-    for (let way = 0; way < ways; way++) {
-      if (tags[first + way] !== line + 1) continue;
-      this.rules[tile]?.hit?.(set, way, line);
-      return first + way;
-    }
-    return ABSENT;
+  /** The line's slot, or ABSENT. The replacement rule hears of a hit. @inline */
+  access(tile: Int, line: Long): Int {
+    return this.isUsual ? this.accessUsual(tile, line) : this.accessByRule(tile, line);
   }
 
-  /** The slot that an absent line is to take: the first empty one of its set, or else the rule's victim. */
-  slotFor(tile: number, line: number): number {
-    const rule = this.rules[tile] ?? this.addRule(tile);
-    const set = this.setOf(line);
-    const first = (tile * this.sets + set) * this.ways;
-    for (let slot = first; slot < first + this.ways; slot++) if (this.tags[slot] === 0) return slot;
-    return first + rule.victim(set, line);
+  /** @inline */
+  accessUsual(tile: Int, line: Long): Int {
+    const set = this.usualSetOf(tile, line);
+    const matches = matchesOfFour(this.tags, MAX_ORDERED_WAYS * set, line + 1);
+    if (matches === 0) return ABSENT;
+    const way = trailingZeros(matches);
+    this.lru.makeNewest(set, way);
+    return MAX_ORDERED_WAYS * set + way;
   }
 
-  /** Puts the line into the slot that `slotFor` gave. */
-  fill(tile: number, slot: number, line: number): void {
-    const set = this.setOf(line);
-    if (line + 1 >= 2 ** 31 && this.tags instanceof Int32Array) this.tags = Float64Array.from(this.tags);
-    this.tags[slot] = line + 1;
-    this.rules[tile]?.fill?.(set, slot - (tile * this.sets + set) * this.ways, line);
+  /** Puts an absent line into the first empty slot of its set, or else the rule's victim, and returns that slot. @inline */
+  fill(tile: Int, line: Long): Int {
+    const slot = this.isUsual ? this.chooseUsual(tile, line) : this.chooseByRule(tile, line);
+    const { tags } = this;
+    this.evicted = tags[slot] - 1;
+    tags[slot] = line + 1;
+    return slot;
   }
 
-  empty(slot: number): void {
+  empty(slot: Int): void {
     this.tags[slot] = 0;
   }
 
+  /** Empties the line's slot, if it has one. */
+  drop(tile: Int, line: Long): void {
+    const first = this.firstSlotOf(tile, line);
+    const way = this.wayOf(first, line + 1);
+    if (way !== ABSENT) this.empty(first + way);
+  }
+
   /** ABSENT for an empty slot. */
-  lineIn(slot: number): number {
+  lineIn(slot: Int): Long {
     return this.tags[slot] - 1;
   }
 
-  tileOf(slot: number): number {
-    return (slot / (this.sets * this.ways)) | 0;
+  tileOf(slot: Int): Int {
+    return toInt(this.slotsPerTile.quotient(slot));
   }
 
-  private addRule(tile: number): ReplacementRule {
-    const rule = createRule(this.settings, 2, tile);
-    this.rules[tile] = rule;
-    return rule;
+  /** Counted over all tiles. @inline */
+  private usualSetOf(tile: Int, line: Long): Int {
+    const { sets } = this;
+    return tile * sets + (toInt(line) & (sets - 1));
+  }
+
+  /** @inline */
+  private chooseUsual(tile: Int, line: Long): Int {
+    const { lru } = this;
+    const set = this.usualSetOf(tile, line);
+    const firstEmpty = trailingZeros(matchesOfFour(this.tags, MAX_ORDERED_WAYS * set, 0));
+    const oldest = lru.oldest(set);
+    const way = firstEmpty < this.ways ? firstEmpty : oldest;
+    lru.makeNewest(set, way);
+    return MAX_ORDERED_WAYS * set + way;
+  }
+
+  private accessByRule(tile: Int, line: Long): Int {
+    const first = this.firstSlotOf(tile, line);
+    const way = this.wayOf(first, line + 1);
+    if (way === ABSENT) return ABSENT;
+    this.ruleOf(tile).hit(toInt(line % this.sets), way, toNumber(line));
+    return first + way;
+  }
+
+  private chooseByRule(tile: Int, line: Long): Int {
+    const rule = this.ruleOf(tile);
+    const set = toInt(line % this.sets);
+    const first = this.firstSlotOf(tile, line);
+    let way = this.wayOf(first, 0);
+    if (way === ABSENT) way = rule.victim(set, toNumber(line));
+    rule.fill(set, way, toNumber(line));
+    return first + way;
+  }
+
+  private firstSlotOf(tile: Int, line: Long): Int {
+    return (tile * this.sets + toInt(line % this.sets)) * (this.isUsual ? MAX_ORDERED_WAYS : this.ways);
+  }
+
+  private wayOf(firstSlot: Int, tag: Long): Int {
+    const { tags, ways } = this;
+    for (let way = 0; way < ways; way++) if (tags[firstSlot + way] === tag) return way;
+    return ABSENT;
+  }
+
+  private ruleOf(tile: Int): Rule {
+    if (this.rules[tile] === null) this.rules[tile] = this.settings.ruleFor(tile);
+    return this.rules[tile] as Rule;
   }
 }

@@ -2,7 +2,9 @@ import type { Simulation } from "../../../sim/engine/kernel/simulation.ts";
 import type { Network } from "../../../sim/engine/runtime/network.ts";
 import type { NetworkName, Subscriber } from "../../../sim/engine/runtime/records.ts";
 import type { MeshSummary } from "../../../sim/engine/runtime/summary.ts";
-import type { PacketBooker } from "./booker.ts";
+import { type Compiled, loadCompiled } from "../compiled/load.ts";
+import { PacketBooker } from "./booker.ts";
+import { PacketFabric } from "./fabrics/packet/packet-fabric.ts";
 import { doubtAboutModel } from "./limits.ts";
 import { MeshNetwork } from "./network.ts";
 import { type MeshSettings, reversed } from "./settings.ts";
@@ -20,13 +22,21 @@ export class Meshes {
   private readonly settings: MeshSettings;
   private readonly records: Subscriber;
   private readonly networks = new Map<NetworkName, MeshNetwork>();
+  private readonly bookers = new Map<MeshNetwork, PacketBooker>();
+  private readonly compiled: () => Compiled;
   private readonly latencies = new Latencies();
   private bare = false;
 
-  constructor(simulation: Simulation, settings: MeshSettings, records: Subscriber) {
+  constructor(
+    simulation: Simulation,
+    settings: MeshSettings,
+    records: Subscriber,
+    compiled: () => Compiled = loadCompiled,
+  ) {
     this.simulation = simulation;
     this.settings = settings;
     this.records = records;
+    this.compiled = compiled;
   }
 
   /** Builds the mesh at first use. Its `send` takes a packet of any length from 1 flit, also from a node to itself. */
@@ -42,7 +52,10 @@ export class Meshes {
 
   /** The same mesh as `network(name)`; undefined under the `flit` model. */
   booker(name: NetworkName): PacketBooker | undefined {
-    return this.settings.model === "flit" ? undefined : this.built(name);
+    const network = this.built(name);
+    if (network.fabric instanceof PacketFabric && !this.bookers.has(network))
+      this.bookers.set(network, new PacketBooker(network, network.fabric));
+    return this.bookers.get(network);
   }
 
   /** Emits the link and port records and any warning. Sent packets count once they have arrived. */
@@ -51,8 +64,8 @@ export class Meshes {
     const perCycle = (flits: number): number => (makespanCycles > 0 ? flits / makespanCycles : 0);
     const utilization = (flits: number): number => Math.min(1, perCycle(flits));
     const { records } = this;
+    for (const booker of this.bookers.values()) booker.finish();
     for (const [network, { tally }] of this.networks) {
-      tally.flush();
       for (const link of records.link ? tally.links.used() : []) {
         records.link?.({ network, ...link, utilization: utilization(link.flits) });
       }
@@ -86,7 +99,7 @@ export class Meshes {
     let network = this.networks.get(name);
     if (network === undefined) {
       const settings = isOpposed && name === "noc1" ? reversed(this.settings) : this.settings;
-      network = new MeshNetwork(name, this.simulation, settings, this.records, this.latencies);
+      network = new MeshNetwork(name, this.simulation, settings, this.records, this.latencies, this.compiled);
       this.networks.set(name, network);
     }
     return network;

@@ -2,10 +2,9 @@ import { SimulationError } from "../../../sim/engine/kernel/errors.ts";
 import type { Simulation } from "../../../sim/engine/kernel/simulation.ts";
 import type { Delivered, Network, PacketOptions } from "../../../sim/engine/runtime/network.ts";
 import type { NetworkName, Subscriber } from "../../../sim/engine/runtime/records.ts";
+import type { Compiled } from "../compiled/load.ts";
 import { Pool } from "../pool.ts";
-import type { Arrival, PacketBooker } from "./booker.ts";
 import type { Fabric, FabricContext } from "./fabrics/fabric.ts";
-import { FlowFabric } from "./fabrics/flow/flow-fabric.ts";
 import { PacketFabric } from "./fabrics/packet/packet-fabric.ts";
 import { VirtualChannelFabric } from "./fabrics/virtual-channel/virtual-channel-fabric.ts";
 import { WormholeFabric } from "./fabrics/wormhole/wormhole-fabric.ts";
@@ -13,20 +12,20 @@ import { longestZeroLoadCycles, zeroLoadCycles } from "./fabrics/zero-load.ts";
 import { NO_BRANCHES, Packet } from "./packet.ts";
 import { Coins } from "./routing/coins.ts";
 import { multicastTree } from "./routing/multicast-tree.ts";
-import { Route } from "./routing/route.ts";
-import { Coin } from "./routing/routing.ts";
+import { Coin, Route } from "./routing/route.ts";
 import { type MeshSettings, routingOf } from "./settings.ts";
 import type { Latencies } from "./statistics/latencies.ts";
 import { Tally } from "./statistics/tally.ts";
 import { Topology } from "./topology/topology.ts";
 
+/** Hears of the next packet that is not to be delivered to `own`. */
 interface Watcher {
   readonly own: Delivered;
   readonly call: () => void;
 }
 
 /** One physical network: it remembers the packets under way and counts them as they arrive; a fabric times them. */
-export class MeshNetwork implements Network, PacketBooker {
+export class MeshNetwork implements Network {
   readonly cols: number;
   readonly rows: number;
   fabric: Fabric;
@@ -34,15 +33,16 @@ export class MeshNetwork implements Network, PacketBooker {
   readonly tally: Tally;
 
   private readonly context: FabricContext;
-  private readonly coins: Coins;
-  private readonly route: Route;
+  readonly coins: Coins;
+  readonly route: Route;
   private readonly packets = new Pool((id) => new Packet(id));
-  private readonly booked = new Packet(-1);
   /** For the root of each multicast under way: all its parts, and how many destinations are still to be reached. */
   private readonly multicasts = new Map<Packet, { parts: Packet[]; awaited: number }>();
-  private created = 0;
-  private backdatedCycles = 0;
-  private watcher: Watcher | undefined = undefined;
+  /** Numbers the packets in the records. */
+  created = 0;
+  /** New packets count as created so long ago. */
+  backdatedCycles = 0;
+  watcher: Watcher | undefined = undefined;
 
   constructor(
     name: NetworkName,
@@ -50,6 +50,7 @@ export class MeshNetwork implements Network, PacketBooker {
     settings: MeshSettings,
     records: Subscriber,
     latencies: Latencies,
+    compiled: () => Compiled,
   ) {
     const topology = new Topology(settings);
     const routing = routingOf(settings, name);
@@ -62,7 +63,7 @@ export class MeshNetwork implements Network, PacketBooker {
     this.route = new Route(topology);
     this.tally = new Tally(name, topology, records, latencies);
     const Flits = WormholeFabric.canTime(this.context) ? WormholeFabric : VirtualChannelFabric;
-    this.fabric = new { flow: FlowFabric, packet: PacketFabric, flit: Flits }[settings.model](this.context);
+    this.fabric = settings.model === "flit" ? new Flits(this.context) : new PacketFabric(this.context, compiled());
   }
 
   send(
@@ -116,55 +117,11 @@ export class MeshNetwork implements Network, PacketBooker {
     return longestZeroLoadCycles(this.context.settings, flits);
   }
 
-  book(src: number, dst: number, flits: number, createdCycle: number): number {
-    if (this.watcher !== undefined) this.callWatcher(this.watcher);
-    const packet = this.booked;
-    packet.src = src;
-    packet.dst = dst;
-    packet.flits = flits;
-    packet.createdCycle = createdCycle;
-    packet.coins = this.coins.toss();
-    const arrivalCycle = (this.fabric as PacketFabric).book(packet);
-    this.tally.booked(packet, arrivalCycle);
-    if (this.tally.isRecorded) this.tally.record(this.created, packet, arrivalCycle);
-    this.created++;
-    return arrivalCycle;
-  }
-
-  get tossesCoins(): boolean {
-    return this.coins.areTossed;
-  }
-
-  beforeOtherPacket(own: Delivered, call: () => void): void {
-    if (this.watcher !== undefined && own !== this.watcher.own) this.callWatcher(this.watcher);
-    this.watcher = { own, call };
-  }
-
-  backdated(cycles: number, send: () => void): void {
-    this.backdatedCycles = cycles;
-    send();
-    this.backdatedCycles = 0;
-  }
-
-  repeat(sample: readonly Arrival[], packets: number, firstArrivalCycle: number, cyclesApart: number): void {
-    const { tally } = this;
-    const { totals } = this.fabric as PacketFabric;
-    for (const [index, packet] of sample.slice(0, packets).entries()) {
-      const { src, dst, flits, coins, injectedCycle, arrivalCycle } = packet;
-      const times = Math.ceil((packets - index) / sample.length);
-      tally.links.addRoute(this.route.plan(src, dst, coins), times * flits);
-      tally.sent(packet, times);
-      tally.delivered(packet, arrivalCycle, times);
-      const travelCycles = this.zeroLoadCycles(src, dst, flits);
-      totals.travelCycles += times * travelCycles;
-      totals.waitCycles += times * (arrivalCycle - injectedCycle - travelCycles);
-    }
-    for (let index = 0; tally.isRecorded && index < packets; index++) {
-      const packet = sample[index % sample.length];
-      const laterCycles = Math.round(firstArrivalCycle + index * cyclesApart) - packet.arrivalCycle;
-      tally.record(this.created + index, packet, packet.arrivalCycle, laterCycles);
-    }
-    this.created += packets;
+  /** Calls the watcher, if there is one, and forgets it. */
+  callWatcher(): void {
+    const { watcher } = this;
+    this.watcher = undefined;
+    watcher?.call();
   }
 
   private take(src: number, dst: number, flits: number, coins: number): Packet {
@@ -185,7 +142,7 @@ export class MeshNetwork implements Network, PacketBooker {
     token: number,
     options?: PacketOptions | number,
   ) {
-    if (this.watcher !== undefined && delivered !== this.watcher.own) this.callWatcher(this.watcher);
+    if (this.watcher !== undefined && delivered !== this.watcher.own) this.callWatcher();
     const fixes = typeof options === "object";
     const packet = this.take(src, dst, flits, fixes ? this.coins.tossExcept(options) : this.coins.toss());
     packet.createdCycle = this.simulation.now - this.backdatedCycles;
@@ -249,10 +206,5 @@ export class MeshNetwork implements Network, PacketBooker {
     const { tally } = this;
     tally.delivered(packet, arrivalCycle, 1);
     if (tally.isRecorded) tally.record(packet.number, packet, arrivalCycle);
-  }
-
-  private callWatcher({ call }: Watcher): void {
-    this.watcher = undefined;
-    call();
   }
 }

@@ -61,9 +61,9 @@ export class AtomicUnit {
   }
 
   private visit({ id, home, usage }: Operation, visited: Handler): void {
-    const { simulation, homes, settings } = this.chipContext;
+    const { simulation, compiled, homes, settings } = this.chipContext;
     const { updateCycles } = settings.sync;
-    const waitCycles = homes[home].book(simulation.now, simulation.now, updateCycles);
+    const waitCycles = compiled.serve(homes, home, simulation.now, updateCycles);
     if (usage !== undefined) {
       usage.requests++;
       usage.busyCycles += updateCycles;

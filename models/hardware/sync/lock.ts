@@ -4,6 +4,7 @@ import type { Lock } from "../../../sim/engine/runtime/chip.ts";
 import type { ChipContext } from "../chip-context.ts";
 import { ignore } from "../pool.ts";
 import { Usage } from "../servers.ts";
+import { reportUsage } from "../usage.ts";
 import type { AtomicUnit } from "./atomics.ts";
 
 /**
@@ -43,7 +44,12 @@ export class QueueLock implements Lock {
 
   finish(index: number, makespanCycles: number): void {
     const { chipContext } = this;
-    this.usage.report(chipContext.records, { kind: "lock", index, tile: chipContext.node(this.home) }, makespanCycles);
+    reportUsage(
+      this.usage,
+      chipContext.records,
+      { kind: "lock", index, tile: chipContext.node(this.home) },
+      makespanCycles,
+    );
   }
 
   private readonly asked = (core: number): void => {

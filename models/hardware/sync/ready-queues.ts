@@ -2,6 +2,7 @@ import type { Handler } from "../../../sim/engine/kernel/simulation.ts";
 import type { ChipContext } from "../chip-context.ts";
 import { ignore, Pool } from "../pool.ts";
 import { Usage } from "../servers.ts";
+import { reportUsage } from "../usage.ts";
 import type { AtomicUnit } from "./atomics.ts";
 
 /**
@@ -52,7 +53,7 @@ export class ReadyQueues {
     const { chipContext } = this;
     for (const [index, usage] of [...this.usageByHomeCore].sort(([a], [b]) => a - b)) {
       const tile = chipContext.node(chipContext.layout.tileOfCore[index]);
-      usage.report(chipContext.records, { kind: "readyQueue", index, tile }, makespanCycles);
+      reportUsage(usage, chipContext.records, { kind: "readyQueue", index, tile }, makespanCycles);
     }
   }
 

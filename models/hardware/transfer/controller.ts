@@ -4,6 +4,7 @@ import type { TransferSummary } from "../../../sim/engine/runtime/summary.ts";
 import type { ChipContext } from "../chip-context.ts";
 import { Pool } from "../pool.ts";
 import { Usage } from "../servers.ts";
+import { reportUsage, utilizationOf } from "../usage.ts";
 import type { Arbiter } from "./arbiters/arbiter.ts";
 import { Transfer } from "./transfer.ts";
 
@@ -65,11 +66,16 @@ export class TransferController implements DirectedTransferPort {
   finish(makespanCycles: number): TransferSummary {
     const { usage } = this;
     const { requests, busyCycles, queueCycles } = usage;
-    usage.report(this.chipContext.records, { kind: "transferController", index: 0, tile: this.tile }, makespanCycles);
+    reportUsage(
+      usage,
+      this.chipContext.records,
+      { kind: "transferController", index: 0, tile: this.tile },
+      makespanCycles,
+    );
     return {
       requests,
       bytes: this.movedBytes,
-      utilization: usage.utilization(makespanCycles),
+      utilization: utilizationOf(usage, makespanCycles),
       meanDelayCycles: requests === 0 ? null : (busyCycles + queueCycles) / requests,
     };
   }

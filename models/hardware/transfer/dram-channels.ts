@@ -1,6 +1,7 @@
 import type { ChipContext } from "../chip-context.ts";
 import { middlePort } from "../floor-plan.ts";
 import { Server } from "../servers.ts";
+import { reportUsage } from "../usage.ts";
 
 /**
  * The memory controllers as transfer engines see them: each is a DRAM channel that serves packets in order, at its share
@@ -47,7 +48,7 @@ export class DramChannels {
     const { records, layout } = this.chipContext;
     for (const [index, channel] of this.channels.entries()) {
       const tile = middlePort(layout.floorPlan, index);
-      channel.report(records, { kind: "memoryController", index, tile }, makespanCycles);
+      reportUsage(channel, records, { kind: "memoryController", index, tile }, makespanCycles);
     }
   }
 }

@@ -7,6 +7,7 @@ import { nearestPort } from "../floor-plan.ts";
 import type { Meshes, MeshSettings } from "../network/index.ts";
 import { ignore, Pool } from "../pool.ts";
 import { Server } from "../servers.ts";
+import { reportUsage, utilizationOf } from "../usage.ts";
 import type { DirectedTransferPort } from "./controller.ts";
 import { DramChannels } from "./dram-channels.ts";
 
@@ -121,13 +122,13 @@ export class PerTileEngines implements TileEngines, DirectedTransferPort {
     for (const [index, engine] of this.engines.entries()) {
       const tile = layout.tileOfCore[index >> 1];
       const place = { kind: "transferController", network: ENGINE_NETWORKS[index & 1], index: tile, tile } as const;
-      engine.report(records, place, makespanCycles);
+      reportUsage(engine, records, place, makespanCycles);
     }
     this.dram.finish(makespanCycles);
     return {
       requests,
       bytes,
-      utilization: Math.max(...this.engines.map((engine) => engine.utilization(makespanCycles))),
+      utilization: Math.max(...this.engines.map((engine) => utilizationOf(engine, makespanCycles))),
       meanDelayCycles: requests === 0 ? null : delayCycles / requests,
     };
   }

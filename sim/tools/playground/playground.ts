@@ -61,9 +61,10 @@ function htmlOf(bundle: Bundle): string {
   const built = (file: string): string => readFileSync(packagePath("dist", "playground", file), "utf8");
   const script = built("page.js");
   // No address but the page's own blobs and data may be loaded, and no script but this one and its worker may run.
+  // The worker compiles WebAssembly.
   const policy = [
     "default-src 'none'",
-    `script-src 'sha256-${createHash("sha256").update(script).digest("base64")}'`,
+    `script-src 'sha256-${createHash("sha256").update(script).digest("base64")}' 'wasm-unsafe-eval'`,
     "worker-src blob:",
     "style-src 'unsafe-inline'",
     "img-src data:",

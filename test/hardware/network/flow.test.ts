@@ -1,9 +1,8 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { Meshes } from "../../../models/hardware/network/index.ts";
 import { RandomStream } from "../../../sim/engine/kernel/random.ts";
 import { Simulation } from "../../../sim/engine/kernel/simulation.ts";
-import { anyCoins, anyNetwork, complete, drive, OBLIVIOUS, TILE_TIMING } from "./support.ts";
+import { anyCoins, anyNetwork, bookableMeshes, drive, OBLIVIOUS, TILE_TIMING } from "./support.ts";
 
 const mesh = (more) => ({ ...TILE_TIMING, model: "flow", cols: 4, rows: 4, maxPacketFlits: 129, ...more });
 
@@ -127,11 +126,11 @@ describe("the flow model", () => {
 /** As `drive`, but books the packets as the caches do. */
 function book(settings, packets, records = {}) {
   const simulation = new Simulation();
-  const meshes = new Meshes(simulation, complete(settings), records);
+  const { meshes, book } = bookableMeshes(simulation, settings, records);
   const arrivals = [];
   const create = (index) => {
     const { src, dst, flits, created } = packets[index];
-    arrivals[index] = meshes.booker("user").book(src, dst, flits, created);
+    arrivals[index] = book("user", src, dst, flits, created);
   };
   for (const [index, { created }] of packets.entries()) simulation.schedule(created, create, index);
   simulation.run();

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, it } from "vitest";
-import { Lanes } from "../../../models/hardware/network/fabrics/packet/lanes.ts";
-import { LinkCalendar } from "../../../models/hardware/network/fabrics/packet/link-calendar.ts";
+import { Lane } from "../../../models/hardware/network/fabrics/packet/lanes.ts";
+import { LinkCalendar, newCalendars } from "../../../models/hardware/network/fabrics/packet/link-calendar.ts";
 import { Meshes, zeroLoadCycles } from "../../../models/hardware/network/index.ts";
 import { Simulation } from "../../../sim/engine/kernel/simulation.ts";
 import { linkCounter, linksOnRoute } from "./literal-routes.ts";
@@ -10,6 +10,7 @@ import {
   anyMesh,
   anyNetwork,
   anyTraffic,
+  bookableMeshes,
   complete,
   drive,
   OBLIVIOUS,
@@ -200,7 +201,7 @@ describe("a link's calendar", () => {
 
   /** Calls `check(start, the first start that was free)` for each booking. */
   function bookAll(list, check) {
-    const calendar = new LinkCalendar(1);
+    const calendar = new LinkCalendar();
     const busy = new Set();
     let now = 0;
     for (const [pause, ahead, length] of list) {
@@ -209,7 +210,7 @@ describe("a link's calendar", () => {
       const isFree = (start) => span(start).every((cycle) => !busy.has(cycle));
       let firstFree = now + ahead;
       while (!isFree(firstFree)) firstFree++;
-      const start = calendar.book(0, now, now + ahead, length);
+      const start = calendar.book(now, now + ahead, length);
       expect(isFree(start)).toBe(true);
       check(start, firstFree);
       for (const cycle of span(start)) busy.add(cycle);
@@ -232,15 +233,15 @@ describe("a lane", () => {
     const trip = fc.tuple(fc.nat(25), fc.nat(60), fc.nat(6), fc.nat(6), fc.integer({ min: 1, max: 9 }));
     fc.assert(
       fc.property(fc.integer({ min: 1, max: 3 }), fc.array(trip, { maxLength: 60, size: "max" }), (hop, trips) => {
-        const lanes = new Lanes(2, 7, hop);
-        const calendar = new LinkCalendar(7);
+        const lane = new Lane(7, hop);
+        const calendars = newCalendars(7);
         let now = 0;
         for (const [pause, ahead, a, b, length] of trips) {
           now += 4 + pause;
           const [from, to] = [Math.min(a, b), Math.max(a, b) + 1];
           let head = now + ahead;
-          for (let link = from; link < to; link++) head = calendar.book(link, now, head, length) + hop;
-          expect(lanes.travel(1, from, to - from, now, now + ahead, length)).toBe(head);
+          for (let link = from; link < to; link++) head = calendars[link].book(now, head, length) + hop;
+          expect(lane.travel(from, to - from, now, now + ahead, length)).toBe(head);
         }
       }),
     );
@@ -253,9 +254,10 @@ describe("booking ahead", () => {
   it("lets an earlier packet leave first, shares the links with sent packets, and needs no event", () => {
     const simulation = new Simulation();
     const recorded = [];
-    const meshes = new Meshes(simulation, complete(row), { packet: ({ arrivalCycle }) => recorded.push(arrivalCycle) });
-    const booker = meshes.booker("memory");
-    const arrivals = [100, 20, 25, 0].map((createdCycle) => booker.book(0, 1, 10, createdCycle));
+    const { meshes, book } = bookableMeshes(simulation, row, {
+      packet: ({ arrivalCycle }) => recorded.push(arrivalCycle),
+    });
+    const arrivals = [100, 20, 25, 0].map((createdCycle) => book("memory", 0, 1, 10, createdCycle));
     expect(arrivals).toEqual([112, 32, 42, 12]);
     meshes.network("memory").send(0, 1, 10, () => {}, 0);
     simulation.run();

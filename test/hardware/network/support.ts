@@ -1,4 +1,5 @@
 import fc from "fast-check";
+import { AS_JAVASCRIPT } from "../../../models/hardware/compiled/load.ts";
 import { Meshes } from "../../../models/hardware/network/index.ts";
 import { leastChannels, ROUTING } from "../../../models/hardware/network/routing/built-in.ts";
 import { TOPOLOGIES } from "../../../models/hardware/network/topology/topology.ts";
@@ -21,6 +22,12 @@ export const complete = ({ routing = "xy", ...mesh }) => ({
   ...mesh,
   routing: chosen(routing),
 });
+
+/** Meshes on which a test can book packets as the caches do, which is not open to JavaScript once they are compiled. */
+export function bookableMeshes(simulation, settings, records) {
+  const meshes = new Meshes(simulation, complete(settings), records, () => AS_JAVASCRIPT);
+  return { meshes, book: (name, ...packet) => meshes.booker(name).bookings.book(simulation.now, ...packet) };
+}
 
 /**
  * Sends `{ created, src, dst, flits }` packets over one mesh; `arrivals` lists each packet's deliveries. A packet may

@@ -1,4 +1,5 @@
-import { Port, type Topology } from "../topology/topology.ts";
+import { Port } from "../topology/grid.ts";
+import type { Topology } from "../topology/topology.ts";
 import { Route } from "./route.ts";
 
 /** A straight part of a tree, from a fork to the next fork or to a destination. */

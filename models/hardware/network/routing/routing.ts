@@ -1,8 +1,5 @@
 import type { Direction, Shape } from "../topology/topology.ts";
 
-/** A packet's three fair coins, a bit for each. They are tossed once, when it is created. */
-export const Coin = { yFirst: 1, minusXAtTie: 2, minusYAtTie: 4 } as const;
-
 /** A head flit that needs an output, at a router other than its destination's. It is valid only during `route`. */
 export interface Head {
   /** The router's coordinates, then the source's and the destination's. */

@@ -20,15 +20,23 @@ export const NO_LATENCIES: LatencySummary = {
 export class Latencies {
   private packets = 0;
   private latencyCycles = 0;
-  private networkCycles = 0;
+  private injectionWaitCycles = 0;
   /** It grows with the longest latency, since a table of flows has one histogram for each. */
   private counts = new Float64Array(8);
 
   add(createdCycle: number, injectedCycle: number, arrivalCycle: number, times = 1): void {
-    const cycles = arrivalCycle - createdCycle;
+    this.addLatency(arrivalCycle - createdCycle, times);
+    this.addInjectionWait(times * (injectedCycle - createdCycle));
+  }
+
+  /** The part of the latencies that packets spent at their sources. */
+  addInjectionWait(cycles: number): void {
+    this.injectionWaitCycles += cycles;
+  }
+
+  addLatency(cycles: number, times: number): void {
     this.packets += times;
     this.latencyCycles += times * cycles;
-    this.networkCycles += times * (arrivalCycle - injectedCycle);
     const bin = cycles < EXACT_BELOW_CYCLES ? cycles | 0 : longBinOf(cycles);
     if (bin >= this.counts.length) this.counts = grown(this.counts, 2 * bin);
     this.counts[bin] += times;
@@ -38,7 +46,7 @@ export class Latencies {
     if (this.packets === 0) return NO_LATENCIES;
     return {
       meanLatencyCycles: this.latencyCycles / this.packets,
-      meanNetworkLatencyCycles: this.networkCycles / this.packets,
+      meanNetworkLatencyCycles: (this.latencyCycles - this.injectionWaitCycles) / this.packets,
       p50LatencyCycles: this.percentile(50),
       p99LatencyCycles: this.percentile(99),
     };

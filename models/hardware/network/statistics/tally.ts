@@ -2,10 +2,10 @@ import type { NetworkName, Subscriber } from "../../../../sim/engine/runtime/rec
 import type { Packet } from "../packet.ts";
 import { Route } from "../routing/route.ts";
 import type { Topology } from "../topology/topology.ts";
+import type { Sums } from "./booked-counts.ts";
 import type { Latencies } from "./latencies.ts";
 import { LinkLoads } from "./link-loads.ts";
 import { PortLoads } from "./port-loads.ts";
-import { RouteCounts } from "./route-counts.ts";
 
 /** What is counted of a packet. */
 export type Journey = Pick<
@@ -13,13 +13,15 @@ export type Journey = Pick<
   "src" | "dst" | "flits" | "hops" | "coins" | "createdCycle" | "injectedCycle" | "ejectionWaitCycles"
 >;
 
+type Recorded = Pick<Journey, "src" | "dst" | "flits" | "createdCycle" | "injectedCycle">;
+
 /** What one network has carried. A multicast is sent once, and delivered once for each destination. */
-export class Tally {
+export class Tally implements Sums {
   readonly links: LinkLoads;
   readonly injection: PortLoads;
   readonly ejection: PortLoads;
   private hops = 0;
-  private readonly routeCounts: RouteCounts;
+  private readonly route: Route;
   private readonly network: NetworkName;
   private readonly records: Subscriber;
   private readonly latencies: Latencies;
@@ -31,12 +33,7 @@ export class Tally {
     this.links = new LinkLoads(topology);
     this.injection = new PortLoads("injectionPort", topology.nodes);
     this.ejection = new PortLoads("ejectionPort", topology.nodes);
-    const route = new Route(topology);
-    this.routeCounts = new RouteCounts(topology.nodes, (src, dst, coins, packets, flits) => {
-      this.hops += packets * this.links.addRoute(route.plan(src, dst, coins), flits);
-      this.injection.add(src, packets, flits);
-      this.ejection.add(dst, packets, flits);
-    });
+    this.route = new Route(topology);
   }
 
   /** `times` is the number of packets that fared alike. */
@@ -52,19 +49,20 @@ export class Tally {
     this.latencies.add(packet.createdCycle, packet.injectedCycle, arrivalCycle, times);
   }
 
-  /** Counts a packet's links too, and is faster than `sent` and `delivered`. Its counts show only after `flush`. */
-  booked(
-    { src, dst, flits, coins, createdCycle, injectedCycle, ejectionWaitCycles }: Journey,
-    arrivalCycle: number,
-  ): void {
-    this.routeCounts.add(src, dst, coins, flits);
-    this.injection.addWait(src, injectedCycle - createdCycle);
-    this.ejection.addWait(dst, ejectionWaitCycles);
-    this.latencies.add(createdCycle, injectedCycle, arrivalCycle);
+  addRoute(src: number, dst: number, coins: number, packets: number, flits: number): void {
+    this.hops += packets * this.links.addRoute(this.route.plan(src, dst, coins), flits);
+    this.injection.add(src, packets, flits);
+    this.ejection.add(dst, packets, flits);
   }
 
-  flush(): void {
-    this.routeCounts.flush();
+  addLatency(cycles: number, packets: number): void {
+    this.latencies.addLatency(cycles, packets);
+  }
+
+  addPortWaits(node: number, injectionCycles: number, ejectionCycles: number): void {
+    this.injection.addWait(node, injectionCycles);
+    this.ejection.addWait(node, ejectionCycles);
+    this.latencies.addInjectionWait(injectionCycles);
   }
 
   get isRecorded(): boolean {
@@ -72,7 +70,7 @@ export class Tally {
   }
 
   /** Emits the record of a packet, or of one that fared alike `laterCycles` after it. */
-  record(number: number, packet: Journey, arrivalCycle: number, laterCycles = 0): void {
+  record(number: number, packet: Recorded, arrivalCycle: number, laterCycles = 0): void {
     this.records.packet?.({
       packet: number,
       network: this.network,

@@ -1,9 +1,11 @@
+import { Grid, Port, Rings } from "./grid.ts";
+
 /** The links of `torus-plus` lead only towards +x and +y, and those of `torus-minus` only towards −x and −y. */
 export const TOPOLOGIES = ["mesh", "torus", "torus-plus", "torus-minus"] as const;
 export type TopologyName = (typeof TOPOLOGIES)[number];
 
-/** A router's outputs. An input has the number of the output on its side, so what leaves by `port` enters by `port ^ 1`. */
-export const Port = { plusX: 0, minusX: 1, plusY: 2, minusY: 3, local: 4 } as const;
+export const RINGS = { mesh: Rings.none, torus: Rings.both, "torus-plus": Rings.plus, "torus-minus": Rings.minus };
+
 /** The names of the ports that lead to other routers. */
 export const DIRECTIONS = ["+x", "-x", "+y", "-y"] as const;
 export type Direction = (typeof DIRECTIONS)[number];
@@ -23,34 +25,13 @@ export interface Shape {
   readonly rows: number;
 }
 
-/** Hops of the shortest way between two coordinates of a row or column, negative if it leads towards lower ones. */
-export function signedHops(name: TopologyName, side: number, from: number, to: number, minusAtTie: boolean): number {
-  if (name === "mesh" || from === to) return to - from;
-  const plusHops = to > from ? to - from : to - from + side;
-  const isMinus = name === "torus" ? 2 * plusHops + (minusAtTie ? 1 : 0) > side : name === "torus-minus";
-  return isMinus ? plusHops - side : plusHops;
-}
-
 /** Which routers are joined. It knows nothing of routes or time. */
-export class Topology {
+export class Topology extends Grid {
   readonly name: TopologyName;
-  readonly cols: number;
-  readonly rows: number;
-  readonly nodes: number;
-  /** Whether each row and column is a ring. */
-  readonly wraps: boolean;
-  /** The coordinates of each node. */
-  readonly x: Int32Array;
-  readonly y: Int32Array;
 
   constructor({ topology, cols, rows }: Shape) {
+    super(cols, rows, RINGS[topology]);
     this.name = topology;
-    this.cols = cols;
-    this.rows = rows;
-    this.nodes = cols * rows;
-    this.wraps = topology !== "mesh";
-    this.x = Int32Array.from({ length: this.nodes }, (_, node) => node % cols);
-    this.y = Int32Array.from({ length: this.nodes }, (_, node) => Math.floor(node / cols));
   }
 
   /** The node that lies `hops` links beyond `port`, or undefined if the links do not go so far. */

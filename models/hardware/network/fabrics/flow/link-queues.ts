@@ -1,3 +1,5 @@
+import { type Floats, type Int, min, newFloats } from "../../../compiled/numbers.ts";
+
 /** How a packet comes to a link. A turn has the number `turn` plus the low bit of the lane that it leaves. */
 export const Input = { local: 0, turn: 1 } as const;
 const INPUTS = 3;
@@ -19,21 +21,23 @@ const MAX_UTILIZATION = 0.9;
  * and where it leaves, and the waits are kept as running totals along the lane, so distance costs nothing.
  */
 export class LinkQueues {
-  private readonly side: number;
+  private readonly lanes: Int;
+  private readonly side: Int;
   /** A lane has twice its positions, so that a trip round a ring's end needs no care. */
-  private readonly fields: Float64Array;
-  private readonly passingCycles: Float64Array;
-  private readonly passingSquares: Float64Array;
+  private readonly fields: Floats;
+  private readonly passingCycles: Floats;
+  private readonly passingSquares: Floats;
 
-  constructor(lanes: number, side: number) {
+  constructor(lanes: Int, side: Int) {
+    this.lanes = lanes;
     this.side = side;
-    this.fields = new Float64Array(lanes * 2 * side * FIELDS);
-    this.passingCycles = new Float64Array(side);
-    this.passingSquares = new Float64Array(side);
+    this.fields = newFloats(lanes * 2 * side * FIELDS);
+    this.passingCycles = newFloats(side);
+    this.passingSquares = newFloats(side);
   }
 
   /** Notes `packets` that hold each of `hops` links, 1 or more, for `cycles`. Returns one's wait for all the links. */
-  travel(lane: number, position: number, hops: number, input: number, cycles: number, packets: number): number {
+  travel(lane: Int, position: Int, hops: Int, input: Int, cycles: number, packets: number): number {
     const { fields } = this;
     const first = (2 * this.side * lane + position) * FIELDS;
     const end = first + hops * FIELDS;
@@ -46,7 +50,7 @@ export class LinkQueues {
 
   /** Works out the waits from what was noted in the last `windowCycles`, and forgets that. */
   endWindow(windowCycles: number): void {
-    for (let lane = 0; lane < this.fields.length; lane += 2 * this.side * FIELDS) {
+    for (let lane = 0; lane < 2 * this.side * this.lanes * FIELDS; lane += 2 * this.side * FIELDS) {
       this.sumPassing(lane, Sum.cycles, this.passingCycles);
       this.sumPassing(lane, Sum.squares, this.passingSquares);
       this.setWaits(lane, windowCycles);
@@ -54,9 +58,9 @@ export class LinkQueues {
   }
 
   /** For each link, the sum over the packets that come to it straight on. */
-  private sumPassing(lane: number, sum: number, passing: Float64Array): void {
+  private sumPassing(lane: Int, sum: Int, passing: Floats): void {
     const { fields, side } = this;
-    let total = 0;
+    let total: number = 0;
     for (let position = 0; position < 2 * side; position++) {
       const at = lane + position * FIELDS + sum;
       total -= fields[at + Field.left];
@@ -68,18 +72,18 @@ export class LinkQueues {
     }
   }
 
-  private joined(at: number): number {
+  private joined(at: Int): number {
     const { fields } = this;
     return fields[at + Field.joined] + fields[at + Field.joined + 2] + fields[at + Field.joined + 4];
   }
 
-  private setWaits(lane: number, windowCycles: number): void {
+  private setWaits(lane: Int, windowCycles: number): void {
     const { fields, side } = this;
-    let waitBefore = 0;
+    let waitBefore: number = 0;
     for (let position = 0; position < side; position++) {
       const at = lane + position * FIELDS;
       const busyCycles = this.passingCycles[position] + this.joined(at + Sum.cycles);
-      const waitPerSquare = 0.5 / (windowCycles - Math.min(busyCycles, MAX_UTILIZATION * windowCycles));
+      const waitPerSquare = 0.5 / (windowCycles - min(busyCycles, MAX_UTILIZATION * windowCycles));
       const joinedSquares = this.joined(at + Sum.squares);
       const squares = this.passingSquares[position] + joinedSquares;
       fields[at + Field.waitBefore] = waitBefore;

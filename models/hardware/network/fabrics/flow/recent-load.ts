@@ -1,6 +1,6 @@
-import type { Simulation } from "../../../../../sim/engine/kernel/simulation.ts";
+import { type Int, max, min, toInt } from "../../../compiled/numbers.ts";
 import type { Route } from "../../routing/route.ts";
-import type { Topology } from "../../topology/topology.ts";
+import type { Grid } from "../../topology/grid.ts";
 import { Input, LinkQueues } from "./link-queues.ts";
 
 /** A window's samples for each node: enough that working out all waits once costs little for each. */
@@ -11,33 +11,40 @@ const MAX_WINDOW_GROWTH = 4;
 const SAMPLE_WAIT_CYCLES = 8;
 const MAX_PACKETS_PER_SAMPLE = 12;
 
+class LoadWindow {
+  startCycle: number = 0;
+  endCycle: number = Infinity;
+  samples: Int = 0;
+  packets: number = 0;
+  waitCycles: number = 0;
+}
+
 /** Measures the load of a network's links in windows of time, and gives the waits that the last window suggests. */
 export class RecentLoad {
   /** False in the first window. */
-  isKnown = false;
-  packetsPerSample = 1;
+  isKnown: boolean = false;
+  packetsPerSample: Int = 1;
 
-  private readonly simulation: Simulation;
   private readonly rows: LinkQueues;
   private readonly columns: LinkQueues;
-  private readonly windowSamples: number;
-  private readonly window = { startCycle: 0, endCycle: Infinity, samples: 0, packets: 0, waitCycles: 0 };
+  private readonly windowSamples: Int;
+  private readonly window: LoadWindow = new LoadWindow();
   /** The part of a cycle that earlier packets should have waited. Rounding each wait would lose the short ones. */
-  private owedCycles = 0.5;
+  private owedCycles: number = 0.5;
 
-  constructor(simulation: Simulation, { cols, rows, nodes }: Topology) {
-    this.simulation = simulation;
+  constructor(grid: Grid) {
+    const { cols, rows, nodes } = grid;
     this.rows = new LinkQueues(2 * rows, cols);
     this.columns = new LinkQueues(2 * cols, rows);
     this.windowSamples = WINDOW_SAMPLES_PER_NODE * nodes;
   }
 
   /** Notes `packets` that each hold the route's links for `cycles`, and returns the sum of their waits, in whole cycles. */
-  travel(route: Route, cycles: number, packets: number): number {
+  travel(now: number, route: Route, cycles: number, packets: number): number {
     const { window } = this;
     const { xHops, yHops, yFirst, rowLane, columnLane } = route;
-    if (window.samples >= this.windowSamples || this.simulation.now > window.endCycle) this.endWindow();
-    let meanCycles = 0;
+    if (window.samples >= this.windowSamples || now > window.endCycle) this.endWindow(now);
+    let meanCycles: number = 0;
     if (xHops !== 0) {
       const input = yFirst && yHops !== 0 ? Input.turn + (columnLane & 1) : Input.local;
       meanCycles += this.rows.travel(rowLane, route.rowPosition, xHops, input, cycles, packets);
@@ -54,17 +61,19 @@ export class RecentLoad {
     return waitCycles;
   }
 
-  private endWindow(): void {
+  private endWindow(now: number): void {
     const { window } = this;
-    const { now } = this.simulation;
     const windowCycles = now - window.startCycle;
     if (windowCycles === 0) return;
     this.rows.endWindow(windowCycles);
     this.columns.endWindow(windowCycles);
-    const affordable = Math.floor((SAMPLE_WAIT_CYCLES * window.packets) / (1 + window.waitCycles));
-    this.packetsPerSample = this.isKnown ? Math.max(1, Math.min(MAX_PACKETS_PER_SAMPLE, affordable)) : 1;
+    const affordable = Math.floor((window.packets * SAMPLE_WAIT_CYCLES) / (1 + window.waitCycles));
+    this.packetsPerSample = this.isKnown ? toInt(max(1, min(MAX_PACKETS_PER_SAMPLE, affordable))) : 1;
     this.isKnown = true;
-    const endCycle = now + MAX_WINDOW_GROWTH * windowCycles;
-    Object.assign(window, { startCycle: now, endCycle, samples: 0, packets: 0, waitCycles: 0 });
+    window.startCycle = now;
+    window.endCycle = now + MAX_WINDOW_GROWTH * windowCycles;
+    window.samples = 0;
+    window.packets = 0;
+    window.waitCycles = 0;
   }
 }

@@ -1,82 +1,102 @@
-/** Bookings kept for each link, a power of two. When one more is needed, the shortest gap between two is given up. */
+import { type Int, max } from "../../../compiled/numbers.ts";
+
+/** When one more is needed, the shortest gap between two is given up. */
 const BOOKINGS = 8;
-/** A booking is a start and an end cycle. */
-const STRIDE = 2 * BOOKINGS;
-const RING_MASK = STRIDE - 1;
 
-const after = (place: number): number => (place & ~RING_MASK) | ((place + 2) & RING_MASK);
-const before = (place: number): number => (place & ~RING_MASK) | ((place - 2) & RING_MASK);
+/** A place in a ring. */
+class Booking {
+  start: number = 0;
+  end: number = 0;
+  next: Booking = this;
+  previous: Booking = this;
 
-/** When each link is taken. A booking goes into the first gap that is long enough, even before earlier bookings. */
+  copyPrevious(): void {
+    this.start = this.previous.start;
+    this.end = this.previous.end;
+  }
+
+  get gapBefore(): number {
+    return this.start - this.previous.end;
+  }
+}
+
+export function newCalendars(links: Int): LinkCalendar[] {
+  const calendars: LinkCalendar[] = [];
+  while (calendars.length < links) calendars.push(new LinkCalendar());
+  return calendars;
+}
+
+/** When a link or port is taken. A booking goes into the first gap that is long enough, even before earlier bookings. */
 export class LinkCalendar {
-  /** For each link, a ring of bookings in the order of time. Those that have ended are free places. */
-  private readonly cycles: Float64Array;
-  /** For each link, the place of its latest booking. */
-  private readonly latest: Int32Array;
+  /** The bookings form a ring in the order of time. Those that have ended are free places. */
+  private latest: Booking = new Booking();
 
-  constructor(links: number) {
-    this.cycles = new Float64Array(links * STRIDE);
-    this.latest = new Int32Array(links).map((_, link) => link * STRIDE);
+  constructor() {
+    const { latest } = this;
+    for (let count = 1; count < BOOKINGS; count++) {
+      const place = new Booking();
+      place.next = latest.next;
+      place.previous = latest;
+      latest.next.previous = place;
+      latest.next = place;
+    }
   }
 
-  /** Takes the link for `length` cycles from `earliest` or later, and returns the start. `now` never falls. */
-  book(link: number, now: number, earliest: number, length: number): number {
-    const { cycles } = this;
-    const latest = this.latest[link];
-    const place = after(latest);
-    if (cycles[latest + 1] >= earliest || cycles[place + 1] > now)
-      return this.bookAmongOthers(link, now, earliest, length);
-    this.latest[link] = place;
-    cycles[place] = earliest;
-    cycles[place + 1] = earliest + length;
-    return earliest;
+  /** Takes the link for `length` cycles from `earliest` or later, and returns the start. `now` never falls. @inline */
+  book(now: number, earliest: number, length: number): number {
+    const { latest } = this;
+    // An idle link stays in one place, which keeps it in the host's cache.
+    const { next } = latest;
+    const place = latest.end <= now ? latest : next;
+    if (latest.end < earliest) {
+      if (place.end <= now) {
+        this.latest = place;
+        place.start = earliest;
+        place.end = earliest + length;
+        return earliest;
+      }
+    }
+    return this.bookAmongOthers(now, earliest, length);
   }
 
-  private bookAmongOthers(link: number, now: number, earliest: number, length: number): number {
-    const { cycles } = this;
-    const latest = this.latest[link];
-    // The new booking will follow the one at `previous`, and `later` others will follow it.
+  private bookAmongOthers(now: number, earliest: number, length: number): number {
+    const { latest } = this;
+    // The new booking will follow `previous`, and `later` others will follow it.
     let previous = latest;
     let later = 0;
-    const irrelevantUntil = Math.max(now, earliest);
-    for (; later < BOOKINGS && cycles[previous + 1] > irrelevantUntil; later++) previous = before(previous);
-    let start = earliest;
-    for (; later > 0 && start + length > cycles[after(previous)]; later--) {
-      previous = after(previous);
-      start = cycles[previous + 1];
+    const irrelevantUntil = max(now, earliest);
+    while (previous.end > irrelevantUntil) {
+      previous = previous.previous;
+      if (++later === BOOKINGS) break;
     }
-    if (cycles[previous + 1] === start && start > now) {
-      cycles[previous + 1] = start + length;
+    let start = earliest;
+    for (; later > 0; later--) {
+      if (start + length <= previous.next.start) break;
+      previous = previous.next;
+      start = previous.end;
+    }
+    if (previous.end === start && start > now) {
+      previous.end = start + length;
       return start;
     }
-    let place = after(latest);
-    if (cycles[place + 1] > now) {
-      this.closeShortestGap(latest);
-      return this.bookAmongOthers(link, now, earliest, length);
-    }
-    this.latest[link] = place;
-    for (; later > 0; later--, place = before(place)) this.copyPrevious(place);
-    cycles[place] = start;
-    cycles[place + 1] = start + length;
+    let place = latest.next;
+    if (place.end > now) return this.bookAfterClosingGap(now, earliest, length);
+    this.latest = place;
+    for (; later > 0; later--, place = place.previous) place.copyPrevious();
+    place.start = start;
+    place.end = start + length;
     return start;
   }
 
-  private closeShortestGap(latest: number): void {
-    const { cycles } = this;
-    const oldest = after(latest);
-    const gapBefore = (place: number): number => cycles[place] - cycles[before(place) + 1];
-    let shortest = latest;
-    for (let place = before(latest); place !== oldest; place = before(place)) {
-      if (gapBefore(place) < gapBefore(shortest)) shortest = place;
+  private bookAfterClosingGap(now: number, earliest: number, length: number): number {
+    const oldest = this.latest.next;
+    let shortest = this.latest;
+    for (let place = shortest.previous; place !== oldest; place = place.previous) {
+      if (place.gapBefore < shortest.gapBefore) shortest = place;
     }
-    cycles[shortest] = cycles[before(shortest)];
-    for (let place = before(shortest); place !== oldest; place = before(place)) this.copyPrevious(place);
-    cycles[oldest + 1] = 0;
-  }
-
-  private copyPrevious(place: number): void {
-    const { cycles } = this;
-    cycles[place] = cycles[before(place)];
-    cycles[place + 1] = cycles[before(place) + 1];
+    shortest.start = shortest.previous.start;
+    for (let place = shortest.previous; place !== oldest; place = place.previous) place.copyPrevious();
+    oldest.end = 0;
+    return this.bookAmongOthers(now, earliest, length);
   }
 }

@@ -1,4 +1,5 @@
-import { DIRECTIONS, Port, type Topology } from "../../topology/topology.ts";
+import { Port } from "../../topology/grid.ts";
+import { DIRECTIONS, type Topology } from "../../topology/topology.ts";
 import { NONE, type Routers } from "./routers.ts";
 
 /** A routing that looks at credits may change its mind, so its head counts as stuck only after so long a wait. */

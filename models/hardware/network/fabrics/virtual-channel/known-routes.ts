@@ -1,5 +1,5 @@
 import { lowestBit } from "../../../../../sim/engine/kernel/arrays.ts";
-import { Coin } from "../../routing/routing.ts";
+import { Coin } from "../../routing/route.ts";
 import { Offsets } from "../../topology/offsets.ts";
 import type { Topology } from "../../topology/topology.ts";
 import type { RouteQuery } from "./route-query.ts";

@@ -1,7 +1,9 @@
 import { SimulationError } from "../../../../../sim/engine/kernel/errors.ts";
 import type { Packet } from "../../packet.ts";
-import { Coin, type Head, type Routing } from "../../routing/routing.ts";
-import { DIRECTIONS, type Direction, Port, signedHops, type Topology } from "../../topology/topology.ts";
+import { Coin } from "../../routing/route.ts";
+import type { Head, Routing } from "../../routing/routing.ts";
+import { Port, signedHops } from "../../topology/grid.ts";
+import { DIRECTIONS, type Direction, type Topology } from "../../topology/topology.ts";
 import type { FabricContext } from "../fabric.ts";
 import { type Choices, NONE, type Routers } from "./routers.ts";
 
@@ -43,7 +45,7 @@ export class RouteQuery implements Head {
       choices.allowed[Port.local] = choices.preferred[Port.local] = (1 << this.virtualChannels) - 1;
       return;
     }
-    const { name, wraps, cols, rows, nodes, x, y } = this.topology;
+    const { rings, wraps, cols, rows, nodes, x, y } = this.topology;
     this.node = node;
     this.channel = channel;
     this.choices = choices;
@@ -51,8 +53,8 @@ export class RouteQuery implements Head {
     this.y = y[node];
     this.dstX = x[dst];
     this.dstY = y[dst];
-    this.dx = wraps ? signedHops(name, cols, x[node], x[dst], (coins & Coin.minusXAtTie) !== 0) : x[dst] - x[node];
-    this.dy = wraps ? signedHops(name, rows, y[node], y[dst], (coins & Coin.minusYAtTie) !== 0) : y[dst] - y[node];
+    this.dx = wraps ? signedHops(rings, cols, x[node], x[dst], (coins & Coin.minusXAtTie) !== 0) : x[dst] - x[node];
+    this.dy = wraps ? signedHops(rings, rows, y[node], y[dst], (coins & Coin.minusYAtTie) !== 0) : y[dst] - y[node];
     choices.outputs = 0;
     if (links !== null && links.length > MAX_HOPS_PER_NODE * nodes) {
       this.refuse(`has not delivered it after ${links.length} hops (livelock)`);

@@ -1,7 +1,7 @@
 import { SimulationError } from "../../../../../sim/engine/kernel/errors.ts";
 import { type Handler, Phase, type Simulation } from "../../../../../sim/engine/kernel/simulation.ts";
 import { NO_BRANCHES, type Packet } from "../../packet.ts";
-import { Port } from "../../topology/topology.ts";
+import { Port } from "../../topology/grid.ts";
 import type { Fabric, FabricContext } from "../fabric.ts";
 import { Allocator } from "./allocator.ts";
 import { describeDeadlock, findDeadlock } from "./deadlock.ts";

@@ -1,11 +1,11 @@
 import { IntQueue, lowestBit } from "../../../../../sim/engine/kernel/arrays.ts";
 import { type Handler, Phase, type Simulation } from "../../../../../sim/engine/kernel/simulation.ts";
 import type { Packet } from "../../packet.ts";
-import { Route } from "../../routing/route.ts";
-import { Coin } from "../../routing/routing.ts";
+import { Coin, Route } from "../../routing/route.ts";
 import type { MeshSettings } from "../../settings.ts";
+import { Port } from "../../topology/grid.ts";
 import { Offsets } from "../../topology/offsets.ts";
-import { Port, type Topology } from "../../topology/topology.ts";
+import type { Topology } from "../../topology/topology.ts";
 import type { Fabric, FabricContext } from "../fabric.ts";
 import { Fifo } from "./fifo.ts";
 
@@ -55,7 +55,7 @@ export class WormholeFabric implements Fabric {
     this.topology = topology;
     const [route, coins] = [new Route(topology), routing.order === "yx" ? Coin.yFirst : 0];
     this.offsets = new Offsets(topology);
-    this.ports = this.offsets.table((src, dst) => route.plan(src, dst, coins).firstPort);
+    this.ports = this.offsets.table({ between: (src, dst) => route.plan(src, dst, coins).firstPort });
     this.packets = packets;
     this.arrived = arrived;
     this.outputs = Array.from({ length: topology.nodes << PORT_BITS }, () => null);

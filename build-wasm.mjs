@@ -1,0 +1,69 @@
+// Compiles models/hardware/compiled/exports.ts, and all that it imports, to WebAssembly. docs/architecture.md has the rules.
+import { existsSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { fileURLToPath } from "node:url";
+import asc from "assemblyscript/asc";
+import binaryen from "assemblyscript/binaryen";
+
+process.chdir(fileURLToPath(new URL(".", import.meta.url)));
+
+/** Writes out the four forms of TypeScript that we use and AssemblyScript lacks. Lines keep their numbers. */
+function toAssemblyScript(source) {
+  return source
+    .replaceAll(/^import [^;]*;/gm, (statement) => statement.replaceAll(/\btype |\.ts(?=")/g, ""))
+    .replaceAll(
+      /\bconst (\w+) = (\{[^;]*?\}) as const;/g,
+      (_, name, members) => `const enum ${name} ${members.replaceAll(/^(\s*\w+):|([{,] \w+):/gm, "$1$2 =")}`,
+    )
+    .replaceAll(
+      /\b(const|let) \{ ([\w, ]+) \} = ([\w.]+);/g,
+      (_, keyword, names, object) => `${keyword} ${names.replaceAll(/\w+/g, `$& = ${object}.$&`)};`,
+    )
+    .replaceAll(/@inline(\s*\*\/)/g, "$1 @inline");
+}
+
+/** NAME.wasm.ts stands in for NAME.ts. */
+function readFile(path) {
+  const file = [path.replace(/\.ts$/, ".wasm.ts"), path].find(existsSync);
+  return file === undefined ? null : toAssemblyScript(readFileSync(file, "utf8"));
+}
+
+let binary;
+const { error, stderr } = await asc.main(
+  [
+    "models/hardware/compiled/exports.ts",
+    ...["--outFile", "hardware.wasm", "--optimizeLevel", "0", "--debug", "--enable", "simd"],
+    // Memory is never freed: each run has an instance of its own.
+    ...["--runtime", "stub", "--uncheckedBehavior", "always", "--noAssert", "--use", "abort="],
+  ],
+  {
+    readFile,
+    writeFile: (_, contents) => {
+      binary = contents;
+    },
+  },
+);
+if (error || stderr.toString()) {
+  console.error(stderr.toString());
+  process.exit(1);
+}
+
+const module = binaryen.readBinary(binary);
+const { Features } = binaryen;
+module.setFeatures(
+  Features.SIMD128 |
+    Features.BulkMemory |
+    Features.BulkMemoryOpt |
+    Features.NontrappingFPToInt |
+    Features.SignExt |
+    Features.MutableGlobals,
+);
+binaryen.setOptimizeLevel(3);
+binaryen.setShrinkLevel(0);
+binaryen.setDebugInfo(true); // Profiles then name the functions.
+binaryen.setLowMemoryUnused(true);
+binaryen.setAlwaysInlineMaxSize(25);
+binaryen.setOneCallerInlineMaxSize(25);
+module.optimize();
+module.optimize();
+mkdirSync("dist", { recursive: true });
+writeFileSync("dist/wasm.js", `export default "${Buffer.from(module.emitBinary()).toString("base64")}";\n`);

@@ -1,0 +1,146 @@
+import type { Handler } from "../../../sim/engine/kernel/simulation.ts";
+import type { NetworkName } from "../../../sim/engine/runtime/records.ts";
+import type { ChipSummary } from "../../../sim/engine/runtime/summary.ts";
+import type { ChipContext } from "../chip-context.ts";
+import type { Compiled, Handle } from "../compiled/load.ts";
+import { middlePort, nearestPort } from "../floor-plan.ts";
+import type { CacheSettings } from "../parameters.ts";
+import { ignore } from "../pool.ts";
+import type { Server } from "../servers.ts";
+import { reportUsage, usageOf } from "../usage.ts";
+import { type CorePort, NO_EVENT } from "./core-port.ts";
+import { type CacheNumbers, Count, type Events, Homing, type MemoryNumbers } from "./host.ts";
+import type { Path } from "./path.ts";
+import { createRule } from "./replacement/index.ts";
+import type { SharedMemory } from "./shared-memory.ts";
+
+type Counts = Pick<ChipSummary, "l1" | "l2" | "memory">;
+
+/** Builds the compiled caches of one run, and joins them to the event queue and the channels. */
+export class Caches {
+  private readonly chipContext: ChipContext;
+  private readonly compiled: Compiled;
+  private readonly controllers: Handle<Server[]>;
+  private readonly memory: Handle<SharedMemory>;
+  /** By core. */
+  private readonly ports: Handle<CorePort>[];
+  private readonly done: Handler[];
+
+  constructor(chipContext: ChipContext) {
+    const { compiled, layout } = chipContext;
+    const numbers = compiled.share(memoryNumbersOf(chipContext));
+    this.chipContext = chipContext;
+    this.compiled = compiled;
+    this.controllers = compiled.newServers(layout.floorPlan.memoryPorts.length);
+    // The order in which the networks are built is that of their records.
+    const [replies, requests] = [this.pathOver("memory"), this.pathOver("request")];
+    const events = compiled.share(this.events());
+    this.memory = compiled.newMemory(numbers, events, requests, replies, chipContext.homes, this.controllers);
+    this.ports = layout.tileOfCore.map((tile, core) => compiled.newCorePort(this.memory, core, tile));
+    this.done = layout.tileOfCore.map(() => ignore);
+  }
+
+  /** Adds a rectangle to the core's next operation. */
+  add(core: number, address: number, pitchBytes: number, widthBytes: number, rows: number): void {
+    this.compiled.addRows(this.ports[core], address, pitchBytes, widthBytes, rows);
+  }
+
+  begin(core: number, writing: boolean, afterwards: number, isOneInstruction: boolean, done: Handler): void {
+    this.done[core] = done;
+    this.compiled.beginWalk(this.ports[core], writing, afterwards, isOneInstruction);
+    this.resumeCore(core);
+  }
+
+  finish(makespanCycles: number): Counts {
+    const { chipContext, compiled } = this;
+    const { floorPlan } = chipContext.layout;
+    for (const index of floorPlan.memoryPorts.keys()) {
+      const place = { kind: "memoryController", index, tile: chipContext.node(middlePort(floorPlan, index)) } as const;
+      reportUsage(usageOf(compiled, this.controllers, index), chipContext.records, place, makespanCycles);
+    }
+    const count = (which: number): number => compiled.countOf(this.memory, which);
+    return {
+      l1: { accesses: count(Count.l1Accesses), misses: count(Count.l1Misses) },
+      l2: { accesses: count(Count.l2Accesses), misses: count(Count.l2Misses) },
+      memory: {
+        reads: count(Count.reads),
+        writes: count(Count.writes),
+        remoteAccesses: count(Count.remoteAccesses),
+        invalidations: count(Count.invalidations),
+      },
+    };
+  }
+
+  private events(): Events {
+    const { simulation } = this.chipContext;
+    return {
+      resumeCore: (delayCycles, core) => simulation.schedule(delayCycles, this.resumeCore, core),
+      startStep: (delayCycles, step) => simulation.schedule(delayCycles, this.startStep, step),
+      endStep: (delayCycles, step) => simulation.schedule(delayCycles, this.endStep, step),
+      done: (delayCycles, core) => simulation.schedule(delayCycles, this.done[core], core),
+    };
+  }
+
+  private pathOver(name: NetworkName): Handle<Path> {
+    const { chipContext, compiled } = this;
+    const channel = chipContext.channel(name);
+    const sender = compiled.share({
+      bookedSize: (bytes: number) => channel.bookedSize(bytes),
+      send: (from: number, to: number, bytes: number, step: number) =>
+        channel.send(from, to, bytes, this.endStep, step),
+    });
+    return compiled.newPath(sender, chipContext.meshes?.booker(name)?.bookings ?? null, chipContext.settings.l2.line);
+  }
+
+  private readonly resumeCore: Handler = (core) => {
+    const { simulation } = this.chipContext;
+    const sleepCycles = this.compiled.resumeCore(this.ports[core], simulation.now);
+    if (sleepCycles !== NO_EVENT) simulation.schedule(sleepCycles, this.resumeCore, core);
+  };
+
+  private readonly startStep: Handler = (step) =>
+    this.compiled.startStep(this.memory, this.chipContext.simulation.now, step);
+
+  private readonly endStep: Handler = (step) =>
+    this.compiled.endStep(this.memory, this.chipContext.simulation.now, step);
+}
+
+function memoryNumbersOf({ settings, layout }: ChipContext): MemoryNumbers {
+  const { l1, l2, memory } = settings;
+  return {
+    tiles: layout.tiles,
+    l1: cacheNumbersOf(l1, 1),
+    l2: cacheNumbersOf(l2, 2),
+    writeBack: l2.writeBack,
+    isCoherent: memory.coherence === "hardware",
+    pendingStores: memory.pendingStores,
+    homing: Homing[memory.homing],
+    homeTile: memory.homeTile,
+    pageBytes: memory.page,
+    portBytes: layout.mesh?.flitBytes ?? l2.line,
+    stripeBytes: memory.stripe,
+    bytesPerCycle: memory.bandwidth,
+    latencyCycles: memory.latency,
+    nearestPort: (controller, tile) => nearestPort(layout.floorPlan, controller, tile),
+  };
+}
+
+function cacheNumbersOf(settings: CacheSettings, level: 1 | 2): CacheNumbers {
+  const { size, ways, line, hitCycles, writeAllocate, replacement } = settings;
+  return {
+    sets: size / (ways * line),
+    ways,
+    lineBytes: line,
+    hitCycles,
+    writeAllocate,
+    isLru: replacement.name === "lru",
+    ruleFor(tile) {
+      const rule = createRule(settings, level, tile);
+      return {
+        hit: (set, way, line) => rule.hit?.(set, way, line),
+        fill: (set, way, line) => rule.fill?.(set, way, line),
+        victim: (set, line) => rule.victim(set, line),
+      };
+    },
+  };
+}
