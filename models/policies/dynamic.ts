@@ -34,6 +34,7 @@ export const dynamic = definePolicy({
         if (order === "wave") waves = wavesOf(frame);
         first = plan.blocks();
       },
+      // The frames of a clip all have the same waves.
       cutRepeated(_frame, firstTask) {
         first = firstTask;
       },

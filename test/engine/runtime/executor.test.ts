@@ -31,13 +31,14 @@ function fixedChip(cores, log, dataPath) {
 }
 
 /** Runs frames of independent blocks with the given costs under a policy written in the test. */
-function run(costs, policy, { cores = 2, frames = 1, dataPath } = {}) {
+function run(costs, policy, { cores = 2, frames = 1, dataPath, sharedData } = {}) {
   const frameAt = (index) => ({
     kind: "graph",
     index,
     blocks: costs.length,
     nameOf: (block) => `n${block}`,
     forEachInput() {},
+    sharedData,
   });
   const workload = {
     shape: { kind: "graph", frames },
@@ -179,6 +180,23 @@ test.each([
   const cut = (_frame, plan) => order.map((half, at) => plan.task(0, { core: cores[at], stage: stageOf(half) }));
   const { warnings } = run([100], { cut, assign: startAnywhere() });
   expect(/before the stage before it has ended/.test(warnings.join())).toBe(isFaulty);
+});
+
+describe("a task's only output keeps the rules of all outputs", () => {
+  const cutInto = (bytes, hasBarrier) => (_frame, plan) => {
+    const makers = [0, 1].map((block) => plan.task(block, { core: 0 }));
+    if (hasBarrier) plan.barrier();
+    for (const maker of makers) plan.after(plan.task(2 + maker, { core: 1 }), maker, bytes);
+  };
+  const bytesSent = (cut, options) => run([10, 10, 10, 10], { cut }, options).messages.map(({ bytes }) => bytes);
+
+  test("a barrier makes a bare signal needless", () => {
+    expect([bytesSent(cutInto(0, false)), bytesSent(cutInto(0, true))]).toEqual([[0, 0], []]);
+  });
+
+  test("shared data go to a core once", () => {
+    expect(bytesSent(cutInto(100, false), { sharedData: () => [{ id: 0, bytes: 70 }] })).toEqual([100, 30]);
+  });
 });
 
 test("a deadlock says who waits for what", () => {

@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { CATALOG } from "../../../models/index.ts";
+import { patternOf } from "../../../models/workloads/video/frame.ts";
 import { runScenario } from "../../../sim/engine/scenario/run.ts";
 import { Scenario } from "../../../sim/engine/scenario/scenario.ts";
 import { openScenario } from "../../../sim/io/node-host.ts";
@@ -60,18 +61,18 @@ describe("a copied cut gives what a new one does", () => {
     }
   });
 
-  test("with unpinned tasks before a barrier, a concession and an undeclared fault", async () => {
-    const scenario = { chip: NO_DATA, workload: VIDEO, policy: { name: "work-stealing" } };
+  test.each([false, true])("with unpinned tasks before a barrier and a concession; faulty: %s", async (isFaulty) => {
+    const scenario = { chip: NO_DATA, workload: { ...VIDEO, codec: "hevc" }, policy: { name: "work-stealing" } };
     const cut = (_frame, plan) => {
-      plan.blocks({ keeps: (block) => block % 3 > 0 });
-      plan.concedes("limitedVectors", 1);
+      plan.blocks({ keeps: (block) => !isFaulty || block % 3 > 0 });
+      plan.concedes("tileBorderPixels", 64);
       plan.barrier();
       plan.task(null);
     };
     const copied = await run(scenario, (policy) => ({ ...policy, cut }));
     const anew = await run(scenario, (policy) => cuttingEachFrame({ ...policy, cut }));
     expect(copied.cuts).toBe(3);
-    expect(copied.records.filter((record) => /drops dependencies/.test(record))).toHaveLength(FRAMES);
+    expect(copied.records.filter((record) => /drops dependencies/.test(record))).toHaveLength(isFaulty ? FRAMES : 0);
     expect(copied.results).toBe(anew.results);
   });
 });
@@ -84,6 +85,12 @@ test.each([
 ])("each frame is cut anew if %s", async (_, policy, settings = {}, keep = []) => {
   const { cuts } = await run({ chip: NO_DATA, workload: { ...VIDEO, ...settings }, policy }, asItIs, keep);
   expect(cuts).toBe(FRAMES);
+});
+
+test("a pattern tells apart how many references a frame has, but not which", () => {
+  const keyOf = (references) => patternOf({ type: "P", references, stages: {} }).key;
+  expect(keyOf([1])).toBe(keyOf([2]));
+  expect(keyOf([1])).not.toBe(keyOf([1, 2]));
 });
 
 test("mbg warns of a run of I frames alone, though it cuts only the first", async () => {
