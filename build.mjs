@@ -1,4 +1,4 @@
-// Runs after tsc, and adds to dist/: the browser code of the report and the playground, the command line in one piece, and the JSON Schema.
+// Runs after tsc, and adds to dist/: the browser code of the report and the playground, the command line and each worker in one piece, and the JSON Schema.
 import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
 import { resolve } from "node:path";
@@ -83,12 +83,21 @@ async function withConstantsInPlace(program) {
   return (await transform(undeclared, { define, legalComments: "inline" })).code;
 }
 
+const LOADED_LATE = ["tinypool", "jstat", "ml-*", "csv-*"];
+
+/** In place of what tsc wrote. Loading it module by module would cost each thread a third of a second. */
+async function buildWorker(folder) {
+  const banner = { js: 'const require = process.getBuiltinModule("node:module").createRequire(import.meta.url);' };
+  const options = { platform: "node", format: "esm", external: LOADED_LATE, banner };
+  writeFileSync(`dist/${folder}/worker.js`, await withConstantsInPlace(await bundle(`${folder}/worker.ts`, options)));
+}
+
 /** sim/cli/launcher.ts says why. */
 async function buildCommandLine() {
   const forNode = { platform: "node", format: "cjs", define: { "import.meta.url": "moduleUrl" } };
   const program = await bundle("sim/cli/main.ts", {
     ...forNode,
-    external: ["tinypool", "jstat", "ml-*", "csv-*"],
+    external: LOADED_LATE,
     // The version that yargs asks for builds Unicode tables as it loads, which takes longer than all of Node's start.
     alias: { "string-width": "string-width" },
   });
@@ -104,5 +113,6 @@ async function buildCommandLine() {
 await buildPage("report");
 await buildPage("playground");
 writeFileSync("dist/playground/worker.js", await bundle("sim/tools/playground/worker.ts", forBrowser));
+for (const tool of ["sweep/launch", "baseline", "explain"]) await buildWorker(`sim/tools/${tool}`);
 await buildCommandLine();
 writeFileSync("dist/scenario.schema.json", `${JSON.stringify(scenarioSchema(CATALOG, SWEEP_SCHEMA), null, 2)}\n`);
