@@ -47,20 +47,15 @@ if (error || stderr.toString()) {
   process.exit(1);
 }
 
+// The optimiser runs apart from the compiler, which would inline whatever has one caller.
 const module = binaryen.readBinary(binary);
-const { Features } = binaryen;
-module.setFeatures(
-  Features.SIMD128 |
-    Features.BulkMemory |
-    Features.BulkMemoryOpt |
-    Features.NontrappingFPToInt |
-    Features.SignExt |
-    Features.MutableGlobals,
-);
+const used = ["SIMD128", "BulkMemory", "BulkMemoryOpt", "NontrappingFPToInt", "SignExt", "MutableGlobals"];
+module.setFeatures(used.reduce((bits, name) => bits | binaryen.Features[name], 0));
 binaryen.setOptimizeLevel(3);
 binaryen.setShrinkLevel(0);
 binaryen.setDebugInfo(true); // Profiles then name the functions.
 binaryen.setLowMemoryUnused(true);
+// Larger functions are inlined only where the source says @inline, so that rare cases stay out of the hot paths.
 binaryen.setAlwaysInlineMaxSize(25);
 binaryen.setOneCallerInlineMaxSize(25);
 module.optimize();

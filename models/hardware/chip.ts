@@ -127,6 +127,7 @@ export class AssembledChip implements Chip {
 
   finish(makespanCycles: number, activeCoreCycles?: number): ChipSummary {
     const { chipContext } = this;
+    this.cachePath.settle();
     const summary = {
       mesh:
         chipContext.meshes?.finish(makespanCycles, activeCoreCycles, this.readyQueues.tasksTaken) ?? UNUSED_CHIP.mesh,

@@ -3,6 +3,7 @@ import { describe, expect, it } from "vitest";
 import { Directory } from "../../models/hardware/memory/directory.ts";
 import { Homes } from "../../models/hardware/memory/homing.ts";
 import { Homing } from "../../models/hardware/memory/host.ts";
+import { PendingFills } from "../../models/hardware/memory/pending-fills.ts";
 import { ABSENT } from "../../models/hardware/memory/tags.ts";
 import { Access } from "../../sim/engine/runtime/footprint.ts";
 import { chipOf, footprintOf } from "./bench-top.ts";
@@ -112,6 +113,63 @@ it("walks rectangles with the hits, misses and invalidations of a line-by-line m
     expect(finish()).toMatchObject(model.counts);
   });
   fc.assert(property, { numRuns: 60 });
+});
+
+it("walks each step of a task as it would that share of the footprint alone", () => {
+  const access = fc.constantFrom(Access.read, Access.write);
+  const plane = fc.constant({ baseAddress: 0, pitchBytes: 200 });
+  const rectangle = fc.tuple(access, plane, fc.nat(70), fc.nat(4), fc.integer({ min: 1, max: 90 }), fc.nat(7));
+  const property = fc.property(fc.array(rectangle, { maxLength: 3 }), fc.integer({ min: 2, max: 4 }), (list, steps) => {
+    const whole = footprintOf(...list);
+    const shareOf = (step) => {
+      const share = footprintOf();
+      share.addShareOf(whole, step / steps, (step + 1) / steps);
+      return share;
+    };
+    const [stepped, divided] = [(step) => Object.assign(whole, { step, steps }), shareOf].map((footprintAt) => {
+      const { chip, time, finish, simulation } = chipOf({ preset: "tilepro64" });
+      const cycles = Array.from({ length: steps }, (_, step) => {
+        const footprint = footprintAt(step);
+        const loadCycles = time((done) => chip.dataPath.load(0, footprint, done));
+        return [loadCycles, time((done) => chip.dataPath.store(0, footprint, "defer", done))];
+      });
+      return { cycles, events: simulation.events, summary: finish() };
+    });
+    expect(stepped).toEqual(divided);
+  });
+  fc.assert(property, { numRuns: 40 });
+});
+
+describe("a plug-in's rectangle", () => {
+  const linesOf = (baseAddress, pitchBytes, widthBytes, rows) => {
+    const { chip, time, finish } = chipOf({ preset: "tilepro64" });
+    const footprint = footprintOf([Access.read, { baseAddress, pitchBytes }, 0, 0, widthBytes, rows]);
+    time((done) => chip.dataPath.load(0, footprint, done));
+    return finish().l1.accesses;
+  };
+
+  it("is rounded up to whole bytes and rows, and may run towards lower addresses", () => {
+    expect([linesOf(0, 64, 0.5, 0.5), linesOf(0, 64, 16.5, 1.5), linesOf(128, -64, 16, 3)]).toEqual([1, 4, 3]);
+  });
+
+  it.each([
+    [-16, 64, 16, 1],
+    [64, -64, 16, 3],
+    [Number.NaN, 64, 16, 1],
+    [0, 64, Number.NaN, 1],
+    [2 ** 53, 64, 16, 1],
+    [0, 0, 16, 2 ** 31],
+  ])("is refused at address %d with a pitch of %d, a width of %d and %d rows", (...rectangle) => {
+    expect(() => linesOf(...rectangle)).toThrow(/footprint has .* addresses go from 0 to 2\^53/);
+  });
+});
+
+it("remembers when each line arrives, however many fills are pending", () => {
+  const slots = 1000;
+  const fills = new PendingFills(new Uint8Array(slots + 1), slots);
+  const arrivals = Array.from({ length: slots }, (_, slot) => 100 + slot);
+  for (const [slot, cycle] of arrivals.entries()) fills.add(0, slot, cycle);
+  expect(arrivals.map((_, slot) => fills.readyAt(50, slot))).toEqual(arrivals);
 });
 
 it("lists exactly the copies of each line, the newest first, whichever were removed", () => {

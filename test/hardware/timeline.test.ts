@@ -1,5 +1,6 @@
 import { expect, it } from "vitest";
 import { isCycle } from "../../models/hardware/memory/moment.ts";
+import { Queues } from "../../models/hardware/memory/queues.ts";
 import { Timeline } from "../../models/hardware/memory/timeline.ts";
 import { Server } from "../../models/hardware/servers.ts";
 import { Simulation } from "../../sim/engine/kernel/simulation.ts";
@@ -9,7 +10,7 @@ function bench() {
   const cycles = [];
   const later = (handler) => (delayCycles, token) =>
     simulation.schedule(delayCycles, () => {
-      timeline.now = simulation.now;
+      timeline.beginEvent(simulation.now, false, false);
       handler(token);
     });
   const events = {
@@ -19,8 +20,8 @@ function bench() {
       cycles[core] = simulation.now;
     }),
   };
-  const timeline = new Timeline(events);
-  const server = new Server();
+  const timeline = new Timeline(events, { isEstimating: false });
+  const queues = new Queues([new Server()]);
   /** Runs to the end, and returns the cycle in which each moment came. */
   const cyclesOf = (...moments) => {
     for (const [core, moment] of moments.entries()) timeline.wake(core, moment);
@@ -28,7 +29,7 @@ function bench() {
     return cycles.splice(0);
   };
   /** Busy for 10 cycles, and over after 20.6, which rounds to 21. */
-  const visit = (start) => timeline.visit(server, 10, 20.6, start);
+  const visit = (start) => timeline.visit(queues, 0, false, 10, 20.6, start);
   return { timeline, cyclesOf, visit };
 }
 

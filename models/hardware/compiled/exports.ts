@@ -2,12 +2,14 @@
 import { CorePort } from "../memory/core-port.ts";
 import type { Events, MemoryNumbers, Sender } from "../memory/host.ts";
 import { Path } from "../memory/path.ts";
+import { Queues } from "../memory/queues.ts";
+import { Sampling } from "../memory/sampling.ts";
 import { SharedMemory } from "../memory/shared-memory.ts";
 import { Timeline } from "../memory/timeline.ts";
 import { type BookingOwner, Bookings } from "../network/bookings.ts";
 import { FlowModel, type RandomIntegers } from "../network/fabrics/flow/flow-model.ts";
 import { PacketModel, type PacketSettings } from "../network/fabrics/packet/packet-model.ts";
-import type { Sums } from "../network/statistics/booked-counts.ts";
+import type { Sums } from "../network/statistics/sums.ts";
 import { Grid } from "../network/topology/grid.ts";
 import type { PairValues } from "../network/topology/offsets.ts";
 import { Server } from "../servers.ts";
@@ -121,7 +123,7 @@ export function watch(bookings: Bookings): void {
 }
 
 export function flushCounts(bookings: Bookings): void {
-  bookings.counts.flush();
+  bookings.flush();
 }
 
 export function newPath(sender: Sender, bookings: Bookings | null, lineBytes: Int): Path {
@@ -135,17 +137,25 @@ export function newMemory(
   replies: Path,
   homes: Server[],
   controllers: Server[],
+  random: RandomIntegers | null,
 ): SharedMemory {
-  return new SharedMemory(settings, new Timeline(events), requests, replies, homes, controllers);
+  const atHomes = new Queues(homes);
+  const atControllers = new Queues(controllers);
+  const sampling = new Sampling(requests, replies, atHomes, atControllers, random, settings.cores);
+  return new SharedMemory(settings, new Timeline(events, sampling), requests, replies, atHomes, atControllers);
+}
+
+export function settle(memory: SharedMemory, now: number): void {
+  memory.timeline.sampling.settle(now);
 }
 
 export function startStep(memory: SharedMemory, now: number, step: Int): void {
-  memory.timeline.now = now;
+  memory.timeline.beginEvent(now, false, false);
   memory.timeline.startStep(step);
 }
 
 export function endStep(memory: SharedMemory, now: number, step: Int): void {
-  memory.timeline.now = now;
+  memory.timeline.beginEvent(now, false, false);
   memory.timeline.endStep(step);
 }
 
@@ -157,12 +167,20 @@ export function newCorePort(memory: SharedMemory, core: Int, tile: Int): CorePor
   return new CorePort(memory, core, tile);
 }
 
-export function addRows(port: CorePort, address: number, pitchBytes: number, widthBytes: number, rows: Int): void {
-  port.add(address, pitchBytes, widthBytes, rows);
+export function setRectangle(
+  port: CorePort,
+  index: Int,
+  address: number,
+  pitchBytes: number,
+  widthBytes: number,
+  rows: Int,
+  isWritten: boolean,
+): void {
+  port.setRectangle(index, address, pitchBytes, widthBytes, rows, isWritten);
 }
 
-export function beginWalk(port: CorePort, writing: boolean, afterwards: Int, isOneInstruction: boolean): void {
-  port.begin(writing, afterwards, isOneInstruction);
+export function beginOperation(port: CorePort, now: number, operation: Int, step: Int, steps: Int): number {
+  return port.begin(now, operation, step, steps);
 }
 
 export function resumeCore(port: CorePort, now: number): number {

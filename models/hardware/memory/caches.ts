@@ -8,9 +8,9 @@ import type { CacheSettings } from "../parameters.ts";
 import { ignore } from "../pool.ts";
 import type { Server } from "../servers.ts";
 import { reportUsage, usageOf } from "../usage.ts";
-import { type CorePort, NO_EVENT } from "./core-port.ts";
+import { type CorePort, NO_EVENT, NOTHING_TO_DO } from "./core-port.ts";
 import { type CacheNumbers, Count, type Events, Homing, type MemoryNumbers } from "./host.ts";
-import type { Path } from "./path.ts";
+import { NOT_BOOKED, type Path, WORD_BYTES } from "./path.ts";
 import { createRule } from "./replacement/index.ts";
 import type { SharedMemory } from "./shared-memory.ts";
 
@@ -35,20 +35,38 @@ export class Caches {
     // The order in which the networks are built is that of their records.
     const [replies, requests] = [this.pathOver("memory"), this.pathOver("request")];
     const events = compiled.share(this.events());
-    this.memory = compiled.newMemory(numbers, events, requests, replies, chipContext.homes, this.controllers);
+    const random = mayEstimate(chipContext)
+      ? compiled.share(chipContext.simulation.random("samples/memory periods"))
+      : null;
+    this.memory = compiled.newMemory(numbers, events, requests, replies, chipContext.homes, this.controllers, random);
     this.ports = layout.tileOfCore.map((tile, core) => compiled.newCorePort(this.memory, core, tile));
     this.done = layout.tileOfCore.map(() => ignore);
   }
 
-  /** Adds a rectangle to the core's next operation. */
-  add(core: number, address: number, pitchBytes: number, widthBytes: number, rows: number): void {
-    this.compiled.addRows(this.ports[core], address, pitchBytes, widthBytes, rows);
+  /** See `Walk`. */
+  setRectangle(
+    core: number,
+    index: number,
+    address: number,
+    pitchBytes: number,
+    widthBytes: number,
+    rows: number,
+    isWritten: boolean,
+  ): void {
+    this.compiled.setRectangle(this.ports[core], index, address, pitchBytes, widthBytes, rows, isWritten);
   }
 
-  begin(core: number, writing: boolean, afterwards: number, isOneInstruction: boolean, done: Handler): void {
+  begin(core: number, operation: number, step: number, steps: number, done: Handler): void {
+    const { simulation } = this.chipContext;
     this.done[core] = done;
-    this.compiled.beginWalk(this.ports[core], writing, afterwards, isOneInstruction);
-    this.resumeCore(core);
+    const sleepCycles = this.compiled.beginOperation(this.ports[core], simulation.now, operation, step, steps);
+    if (sleepCycles === NOTHING_TO_DO) done(core);
+    else if (sleepCycles !== NO_EVENT) simulation.schedule(sleepCycles, this.resumeCore, core);
+  }
+
+  /** Before any statistics are read. */
+  settle(): void {
+    this.compiled.settle(this.memory, this.chipContext.simulation.now);
   }
 
   finish(makespanCycles: number): Counts {
@@ -105,10 +123,21 @@ export class Caches {
     this.compiled.endStep(this.memory, this.chipContext.simulation.now, step);
 }
 
+/** Under `flow`, if a line fits a packet, and the requests and replies have networks of their own. */
+function mayEstimate(chipContext: ChipContext): boolean {
+  const { layout, settings } = chipContext;
+  return (
+    layout.mesh?.model === "flow" &&
+    layout.mesh.networks === "by-purpose" &&
+    chipContext.channel("request").bookedSize(WORD_BYTES + settings.l2.line) !== NOT_BOOKED
+  );
+}
+
 function memoryNumbersOf({ settings, layout }: ChipContext): MemoryNumbers {
   const { l1, l2, memory } = settings;
   return {
     tiles: layout.tiles,
+    cores: layout.tileOfCore.length,
     l1: cacheNumbersOf(l1, 1),
     l2: cacheNumbersOf(l2, 2),
     writeBack: l2.writeBack,

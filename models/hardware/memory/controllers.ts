@@ -1,9 +1,9 @@
 import { Divisor } from "../compiled/divisor.ts";
 import { type Int, type Long, type Longs, newShorts, type Shorts, toInt } from "../compiled/numbers.ts";
-import type { Server } from "../servers.ts";
 import { Count, type MemoryNumbers } from "./host.ts";
 import type { Moment } from "./moment.ts";
 import { type Path, WORD_BYTES } from "./path.ts";
+import type { Queues } from "./queues.ts";
 import type { Timeline } from "./timeline.ts";
 
 const NO_REPLY = -1;
@@ -15,7 +15,7 @@ const NO_REPLY = -1;
 export class MemoryControllers {
   private readonly timeline: Timeline;
   private readonly path: Path;
-  private readonly queues: Server[];
+  private readonly queues: Queues;
   private readonly counts: Longs;
   /** The nearest port, at `tile * controllers + controller`. */
   private readonly ports: Shorts;
@@ -25,9 +25,9 @@ export class MemoryControllers {
   private readonly cyclesPerByte: number;
   private readonly latencyCycles: number;
 
-  constructor(settings: MemoryNumbers, timeline: Timeline, path: Path, queues: Server[], counts: Longs) {
+  constructor(settings: MemoryNumbers, timeline: Timeline, path: Path, queues: Queues, counts: Longs) {
     const { tiles, l2 } = settings;
-    const count = queues.length;
+    const count = queues.servers.length;
     const ports = newShorts(tiles * count);
     for (let at = 0; at < tiles * count; at++) ports[at] = settings.nearestPort(at % count, toInt(at / count));
     this.timeline = timeline;
@@ -63,10 +63,17 @@ export class MemoryControllers {
   private exchange(tile: Int, line: Long, writtenBytes: Int, replyBytes: Int, start: Moment): Moment {
     const { timeline, path, queues } = this;
     const index = this.controllers.remainder(this.linesPerStripe.quotient(line));
-    const port = this.ports[tile * queues.length + index];
+    const port = this.ports[tile * queues.servers.length + index];
     const busyCycles = (writtenBytes || replyBytes) * this.cyclesPerByte;
     const arrived = timeline.send(path, tile, port, WORD_BYTES + writtenBytes, start);
-    const served = timeline.visit(queues[index], busyCycles, busyCycles + this.latencyCycles, arrived);
+    const served = timeline.visit(
+      queues,
+      index,
+      writtenBytes > 0,
+      busyCycles,
+      busyCycles + this.latencyCycles,
+      arrived,
+    );
     return replyBytes === NO_REPLY ? served : timeline.send(path, port, tile, replyBytes, served);
   }
 }

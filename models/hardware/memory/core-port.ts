@@ -3,6 +3,7 @@ import { LineFlag } from "./cache-contents.ts";
 import { Count } from "./host.ts";
 import type { L1Cache } from "./l1-cache.ts";
 import { isCycle, type Moment, type Moments, newMoments } from "./moment.ts";
+import { beginsWithLoads, endsWithFlush, isInstruction, isWalk, Operation } from "./operation.ts";
 import type { SharedMemory } from "./shared-memory.ts";
 import { ABSENT } from "./tags.ts";
 import type { Timeline } from "./timeline.ts";
@@ -11,10 +12,9 @@ import { Walk } from "./walk.ts";
 /** How far ahead of the clock a core may be when it makes a request that other tiles can notice. */
 const LEAD_CYCLES = 32;
 
-/** What a core does after its last address. `storeSameBytes` is the second half of a read-modify-write. */
-export const AfterWalk = { finish: 0, flush: 1, storeSameBytes: 2 } as const;
-
+/** In place of a number of cycles: the port has arranged the next event itself, or it had nothing to do. */
 export const NO_EVENT = -1;
+export const NOTHING_TO_DO = -2;
 
 /**
  * An in-order core as its caches see it. It touches each L1 line of its addresses once, row by row. A load that misses
@@ -39,9 +39,7 @@ export class CorePort extends Walk {
   private readonly entries: Int;
   private nextEntry: Int = 0;
 
-  private writing: boolean = false;
-  private isOneInstruction: boolean = false;
-  private afterwards: Int = AfterWalk.finish;
+  private operation: Int = Operation.flush;
   /** L1 lines that the current operation missed. */
   private missed: Long = 0;
   /** A line of L2 that a load must wait for, and its slot. If that is ABSENT, the line is not yet asked for. */
@@ -69,38 +67,41 @@ export class CorePort extends Walk {
     this.entries = pendingStores;
   }
 
-  /**
-   * Starts on the rectangles that were added; `resume` must follow. One instruction counts as one access and at most
-   * one miss, however many lines it touches.
-   */
-  begin(writing: boolean, afterwards: Int, isOneInstruction: boolean): void {
-    this.writing = writing;
-    this.afterwards = afterwards;
-    this.isOneInstruction = isOneInstruction;
+  /** Starts on one step's share of the rectangles, and returns as `resume` does. @inline */
+  begin(now: number, operation: Int, step: Int, steps: Int): number {
+    const reads = beginsWithLoads(operation);
+    if (!this.enterStep(step, steps, !reads) && operation !== Operation.flush) return NOTHING_TO_DO;
+    // A task computes between its loads and its stores.
+    const computeCycles = this.operation === Operation.load && !reads ? now - this.cycle : 0;
+    if (isWalk(operation)) this.timeline.sampling.beginWalk(now, computeCycles);
+    this.operation = operation;
+    return this.resume(now);
   }
 
-  /** Goes on as far as it can. Returns the cycles after which to call it again, or NO_EVENT if an event is arranged. @inline */
+  /** Goes on as far as it can. Returns the cycles after which to call it again, or NO_EVENT. */
   resume(now: number): number {
-    this.timeline.now = now;
+    const { operation } = this;
+    this.timeline.beginEvent(now, isWalk(operation), this.writing);
     this.cycle = max(this.cycle, now);
     this.sleepCycles = NO_EVENT;
     if (!this.writing) {
       if (!this.read()) return this.sleepCycles;
-      this.writing = this.afterwards === AfterWalk.storeSameBytes;
-      if (this.writing) this.rewind();
+      if (operation === Operation.modifyInstruction) this.enterStep(0, 1, true);
     }
-    if (this.writing) if (!this.write()) return this.sleepCycles;
-    if (this.afterwards === AfterWalk.flush) if (!this.flushCopies()) return this.sleepCycles;
+    if (this.writing && operation !== Operation.flush) if (!this.write()) return this.sleepCycles;
+    if (endsWithFlush(operation)) if (!this.flushCopies()) return this.sleepCycles;
     this.finish(now);
     return NO_EVENT;
   }
 
+  /** @inline */
   private finish(now: number): void {
+    const countsOnce = isInstruction(this.operation);
     const { counts } = this.memory;
-    counts[Count.l1Accesses] += this.isOneInstruction ? bit(this.lines > 0) : this.lines;
-    counts[Count.l1Misses] += this.isOneInstruction ? bit(this.missed > 0) : this.missed;
+    counts[Count.l1Accesses] += countsOnce ? bit(this.lines > 0) : this.lines;
+    counts[Count.l1Misses] += countsOnce ? bit(this.missed > 0) : this.missed;
     this.missed = 0;
-    this.clear();
+    this.lines = 0;
     this.timeline.events.done(this.cycle - now, this.core);
   }
 
@@ -229,6 +230,8 @@ export class CorePort extends Walk {
 
   /** @inline */
   private letClockCatchUp(): boolean {
+    // Estimated waits do not depend on the order of the requests.
+    if (this.timeline.isEstimating) return true;
     const aheadCycles = this.cycle - this.timeline.now;
     if (aheadCycles <= LEAD_CYCLES) return true;
     this.sleepCycles = aheadCycles;

@@ -1,4 +1,4 @@
-// What the compiled caches need of the JavaScript around them. cache-path.ts provides it.
+// What the compiled caches need of the JavaScript around them. caches.ts provides it.
 import type { Int } from "../compiled/numbers.ts";
 
 export declare class CacheNumbers {
@@ -23,6 +23,7 @@ export const Homing = { hashed: 0, page: 1, local: 2, tile: 3 } as const;
 
 export declare class MemoryNumbers {
   get tiles(): Int;
+  get cores(): Int;
   get l1(): CacheNumbers;
   get l2(): CacheNumbers;
   get writeBack(): boolean;
@@ -50,7 +51,7 @@ export declare class Events {
 
 export declare class Sender {
   /** See `Channel`. */
-  bookedSize(bytes: Int): number;
+  bookedSize(bytes: Int): Int;
   /** Sends now, and calls `endStep` at the arrival. */
   send(fromTile: Int, toTile: Int, bytes: Int, step: Int): void;
 }

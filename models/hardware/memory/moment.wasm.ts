@@ -1,7 +1,7 @@
 // moment.ts without the types that AssemblyScript lacks.
 import { type Floats, type Int, newFloats } from "../compiled/numbers.ts";
 
-export const FIRST_STEP_END: f64 = 2.0 ** 60;
+export const FIRST_STEP_END: f64 = f64(i64(1) << 60);
 
 export type StepEnd = f64;
 export type Moment = f64;

@@ -1,6 +1,8 @@
-import { type Floats, type Int, newFloats, toInt } from "../compiled/numbers.ts";
+import { type Int, type Ints, newInts } from "../compiled/numbers.ts";
 import type { Bookings } from "../network/bookings.ts";
+import type { FlowModel } from "../network/fabrics/flow/flow-model.ts";
 import type { Sender } from "./host.ts";
+import { type MeanWait, MeanWaits } from "./mean-waits.ts";
 
 export const NOT_BOOKED = -1;
 /** An address, a counter, and what the crossbar moves at a time. */
@@ -9,22 +11,46 @@ export const WORD_BYTES = 4;
 /** A `Channel` as the caches use it, for an address and up to a line. */
 export class Path {
   readonly sender: Sender;
+  /** By the packets' bytes. */
+  readonly waits: MeanWaits;
   /** Null on a crossbar, and on a mesh that cannot be booked. */
   private readonly bookings: Bookings | null;
-  private readonly sizes: Floats;
+  private readonly flow: FlowModel | null;
+  private readonly sizes: Ints;
 
   constructor(sender: Sender, bookings: Bookings | null, lineBytes: Int) {
+    const kinds = WORD_BYTES + lineBytes + 1;
     this.sender = sender;
+    this.waits = new MeanWaits(kinds);
     this.bookings = bookings;
-    this.sizes = newFloats(WORD_BYTES + lineBytes + 1);
-    for (let bytes = 0; bytes <= WORD_BYTES + lineBytes; bytes++) this.sizes[bytes] = sender.bookedSize(bytes);
+    this.flow = bookings === null ? null : bookings.flow;
+    this.sizes = newInts(kinds);
+    for (let bytes = 0; bytes < kinds; bytes++) this.sizes[bytes] = sender.bookedSize(bytes);
   }
 
   /** Sends at `cycle`, which is now or soon, and returns the arrival without an event; or returns NOT_BOOKED. @inline */
-  book(now: number, fromTile: Int, toTile: Int, bytes: Int, cycle: number): number {
+  book(now: number, fromTile: Int, toTile: Int, bytes: Int, cycle: number, sample: MeanWait | null): number {
     const { bookings } = this;
     const size = this.sizes[bytes];
     if (size < 0) return NOT_BOOKED;
-    return bookings === null ? cycle + size : bookings.book(now, fromTile, toTile, toInt(size), cycle);
+    if (bookings === null) return cycle + size;
+    const arrival = bookings.book(now, fromTile, toTile, size, cycle, sample !== null);
+    if (sample !== null) sample.add(arrival - cycle - (this.flow as FlowModel).idleCycles(fromTile, toTile, size));
+    return arrival;
+  }
+
+  /** The arrival after the mean wait. Only under `flow`, and if every size can be booked. */
+  estimate(fromTile: Int, toTile: Int, bytes: Int, cycle: number, isForStore: boolean): number {
+    const flits = this.sizes[bytes];
+    const waitCycles = this.waits.of(bytes, isForStore).next();
+    const arrival = cycle + ((this.flow as FlowModel).idleCycles(fromTile, toTile, flits) + waitCycles);
+    (this.bookings as Bookings).countEstimated(fromTile, toTile, flits, cycle, arrival);
+    return arrival;
+  }
+
+  settle(estimatedSinceCycle: number, now: number, fading: number): void {
+    const { bookings } = this;
+    if (bookings !== null) bookings.settle(estimatedSinceCycle, now, fading);
+    this.waits.fade(fading);
   }
 }

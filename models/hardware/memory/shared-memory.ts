@@ -1,5 +1,4 @@
 import { type Int, type Long, type Longs, max, newLongs } from "../compiled/numbers.ts";
-import type { Server } from "../servers.ts";
 import { CacheContents, LineFlag } from "./cache-contents.ts";
 import { MemoryControllers } from "./controllers.ts";
 import { Homes } from "./homing.ts";
@@ -7,6 +6,7 @@ import { COUNTS, Count, type MemoryNumbers } from "./host.ts";
 import { type Moment, type Moments, newMoments } from "./moment.ts";
 import { type Path, WORD_BYTES } from "./path.ts";
 import { PendingFills } from "./pending-fills.ts";
+import type { Queues } from "./queues.ts";
 import { ABSENT } from "./tags.ts";
 import type { Timeline } from "./timeline.ts";
 
@@ -30,7 +30,7 @@ export class SharedMemory {
 
   private readonly fills: PendingFills;
   private readonly controllers: MemoryControllers;
-  private readonly homeQueues: Server[];
+  private readonly homeQueues: Queues;
   private readonly requests: Path;
   private readonly replies: Path;
   private readonly homes: Homes;
@@ -46,8 +46,8 @@ export class SharedMemory {
     timeline: Timeline,
     requests: Path,
     replies: Path,
-    homeQueues: Server[],
-    controllers: Server[],
+    homeQueues: Queues,
+    controllers: Queues,
   ) {
     const { l1, l2 } = settings;
     const contents = new CacheContents(settings);
@@ -187,7 +187,7 @@ export class SharedMemory {
     const busyCycles = max(accessCycles, Math.ceil((writtenBytes || this.lineBytes) / this.portBytes));
     const arrived = timeline.send(this.requests, tile, home, WORD_BYTES + writtenBytes, start);
     this.counts[Count.remoteAccesses] += 1;
-    return timeline.visit(this.homeQueues[home], busyCycles, accessCycles, arrived);
+    return timeline.visit(this.homeQueues, home, writtenBytes > 0, busyCycles, accessCycles, arrived);
   }
 
   /**

@@ -15,7 +15,7 @@ export const MESH_PARAMETERS = {
     choices: ["packet", "flow", "flit"],
     default: "packet",
     description:
-      "packet is fast and right at light load; flow is faster, and uses mean waits for links; flit has buffers, credits and back-pressure",
+      "packet is fast and right at light load; flow is faster, and uses mean waits for links and, where they are negligible, for all queues; flit has buffers, credits and back-pressure",
   },
   cols: { ...side, description: "Tiles in a row. Without cols and rows, the mesh grows to hold the cores" },
   rows: { ...side, description: "Tiles in a column" },

@@ -18,7 +18,7 @@ export type { Network };
  */
 export type StoreMode = "publish" | "defer" | "background";
 
-/** How a task's data reaches its core. A footprint stays unchanged until `done` is called. */
+/** How a task's data reaches its core. From a task's first `load` to its last `store`, only its footprint's `step` changes. */
 export interface DataPath {
   /** What a core that waits for this path is counted as doing. */
   readonly waitState: "memory" | "transfer";

@@ -37,6 +37,9 @@ export class Footprint {
   count = 0;
   /** Whether it is a further piece of what the core's last task touched, whose buffers stay in use. */
   continues = false;
+  /** Through caches a task may run in steps. Each touches its share of the rows, as `addShareOf` divides them. */
+  step = 0;
+  steps = 1;
 
   clear(): void {
     this.count = 0;

@@ -32,6 +32,13 @@ async function expectSameOnCommandLine(page, rival, files = {}) {
 describeWithTools("the playground in Chromium", ["chromium"], () => {
   const open = usePlayground();
 
+  test("lets its worker compile WebAssembly", async () => {
+    const page = await open();
+    const emptyModule = [0, 0x61, 0x73, 0x6d, 1, 0, 0, 0];
+    const compiles = (bytes) => new WebAssembly.Module(new Uint8Array(bytes)) instanceof WebAssembly.Module;
+    expect(await page.workers()[0].evaluate(compiles, emptyModule)).toBe(true);
+  });
+
   test("opens on two policies, and follows its controls as the command line does", async () => {
     const page = await open();
     expect(await page.locator(".score h2").allTextContents()).toEqual(["wavefront", "mbg"]);

@@ -2,10 +2,10 @@ import type { NetworkName, Subscriber } from "../../../../sim/engine/runtime/rec
 import type { Packet } from "../packet.ts";
 import { Route } from "../routing/route.ts";
 import type { Topology } from "../topology/topology.ts";
-import type { Sums } from "./booked-counts.ts";
 import type { Latencies } from "./latencies.ts";
 import { LinkLoads } from "./link-loads.ts";
 import { PortLoads } from "./port-loads.ts";
+import type { Sums } from "./sums.ts";
 
 /** What is counted of a packet. */
 export type Journey = Pick<

@@ -14,12 +14,7 @@ const MOST_STEPS = 4;
 /** How far a core is with its task. */
 class RunningTask {
   task = NONE;
-  step = 0;
-  steps = 1;
   readonly footprint = new Footprint();
-  /** What the current step touches: `footprint` itself, or a share of it in `share`. */
-  touched = this.footprint;
-  readonly share = new Footprint();
 }
 
 /**
@@ -74,8 +69,10 @@ export class TaskRunner {
     this.view.fill(task, running.task, running.footprint);
     const inSteps = this.waitState === State.memory && running.footprint.count > 0;
     running.task = task;
-    running.step = 0;
-    running.steps = inSteps ? Math.max(1, Math.min(MOST_STEPS, Math.floor(costCycles / LEAST_STEP_CYCLES))) : 1;
+    running.footprint.step = 0;
+    running.footprint.steps = inSteps
+      ? Math.max(1, Math.min(MOST_STEPS, Math.floor(costCycles / LEAST_STEP_CYCLES)))
+      : 1;
     this.load(core);
   }
 
@@ -89,19 +86,14 @@ export class TaskRunner {
   }
 
   private load(core: number): void {
-    const running = this.running[core];
-    const { step, steps, footprint, share } = running;
-    running.touched = steps === 1 ? footprint : share;
-    if (steps > 1) {
-      share.clear();
-      share.addShareOf(footprint, step / steps, (step + 1) / steps);
-    }
-    this.ledger.enter(core, this.waitState, running.task);
-    this.dataPath?.load(core, running.touched, this.compute);
+    const { task, footprint } = this.running[core];
+    this.ledger.enter(core, this.waitState, task);
+    this.dataPath?.load(core, footprint, this.compute);
   }
 
   private readonly compute: Handler = (core) => {
-    const { task, step, steps } = this.running[core];
+    const { task, footprint } = this.running[core];
+    const { step, steps } = footprint;
     if (step === 0) {
       if (this.prefetch) this.prefetchNext(core);
       this.computeStartCycles[core] = this.simulation.now;
@@ -113,14 +105,14 @@ export class TaskRunner {
   };
 
   private readonly store: Handler = (core) => {
-    const { task, step, steps, touched } = this.running[core];
+    const { task, footprint } = this.running[core];
     this.ledger.enter(core, this.waitState, task);
-    if (step + 1 < steps) this.dataPath?.store(core, touched, "defer", this.nextStep);
-    else this.dataPath?.store(core, touched, this.storeMode(core, task), this.ended);
+    if (footprint.step + 1 < footprint.steps) this.dataPath?.store(core, footprint, "defer", this.nextStep);
+    else this.dataPath?.store(core, footprint, this.storeMode(core, task), this.ended);
   };
 
   private readonly nextStep: Handler = (core) => {
-    this.running[core].step++;
+    this.running[core].footprint.step++;
     this.load(core);
   };
 

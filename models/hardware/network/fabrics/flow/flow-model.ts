@@ -1,4 +1,4 @@
-import { type Int, type Ints, max, min } from "../../../compiled/numbers.ts";
+import { type Int, type Ints, max, min, toInt } from "../../../compiled/numbers.ts";
 import type { Route } from "../../routing/route.ts";
 import type { Grid } from "../../topology/grid.ts";
 import { Offsets, type PairValues } from "../../topology/offsets.ts";
@@ -20,12 +20,13 @@ export declare class RandomIntegers {
  * Left out: all that `packet` leaves out; which packets meet on a link; and a limit to how many short ones it carries.
  */
 export class FlowModel extends PacketModel {
-  private readonly load: RecentLoad;
+  readonly load: RecentLoad;
   private readonly longFlits: number;
   private readonly random: RandomIntegers;
   private readonly offsets: Offsets;
   /** By offset: from a head's leaving its source until it is in its last router, on an idle mesh. */
   private readonly headCycles: Ints;
+  private readonly lastHopCycles: Int;
   private bookLinksUntilCycle: number = 0;
   /** The next sample will stand for `sampledPackets`, and comes after `packetsUntilSample` of them. */
   private sampledPackets: Int = 1;
@@ -45,6 +46,7 @@ export class FlowModel extends PacketModel {
     this.random = random;
     this.offsets = offsets;
     this.headCycles = offsets.table(headCycles);
+    this.lastHopCycles = toInt(settings.timing.hopCycles) - 1;
   }
 
   /** The caches' packets are most of all. While waits are short, a sample of them loads the links and waits for all. */
@@ -74,6 +76,11 @@ export class FlowModel extends PacketModel {
     const waitCycles = this.load.travel(now, route, cycles, 1);
     if (this.booksLinks(now)) return super.bookLinks(now, route, flits, head, turnCycles);
     return head + (hopCycles + linkCycles) * (route.xHops + route.yHops) + turnCycles + waitCycles;
+  }
+
+  /** From a packet's creation to its tail's arrival, if it is alone and moves a flit a cycle. @inline */
+  idleCycles(src: Int, dst: Int, flits: Int): Int {
+    return this.lastHopCycles + flits + this.headCycles[this.offsets.between(src, dst)];
   }
 
   private booksLinks(now: number): boolean {

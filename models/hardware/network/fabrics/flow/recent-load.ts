@@ -61,6 +61,14 @@ export class RecentLoad {
     return waitCycles;
   }
 
+  /** Leaves out of the window a time in which it was not told of most packets. */
+  skip(sinceCycle: number, now: number): void {
+    const { window } = this;
+    const cycles = now - max(sinceCycle, window.startCycle);
+    window.startCycle += cycles;
+    window.endCycle += cycles;
+  }
+
   private endWindow(now: number): void {
     const { window } = this;
     const windowCycles = now - window.startCycle;

@@ -1,0 +1,96 @@
+import { spawnSync } from "node:child_process";
+import fc from "fast-check";
+import { describe, expect, it, vi } from "vitest";
+import { AS_JAVASCRIPT, loadCompiled } from "../../models/hardware/compiled/load.ts";
+import { CLI, meshwave } from "../support/cli.ts";
+import { simulate } from "../support/simulate.ts";
+
+const keep = ["packet", "link", "resource", "task"];
+
+async function asJavaScript(scenario, options) {
+  vi.stubGlobal("WebAssembly", undefined);
+  try {
+    expect(loadCompiled()).toBe(AS_JAVASCRIPT);
+    return await simulate(scenario, options);
+  } finally {
+    vi.unstubAllGlobals();
+  }
+}
+
+it("loads as WebAssembly, with a memory of its own for each run", () => {
+  const [first, second] = [loadCompiled(), loadCompiled()];
+  expect(first.memory).toBeInstanceOf(WebAssembly.Memory);
+  expect(first.memory).not.toBe(second.memory);
+});
+
+describe("WebAssembly and JavaScript give the same results and records", () => {
+  const one = fc.constantFrom;
+  const cache = (line) =>
+    fc
+      .record({ sets: one(1, 3, 8, 32), ways: one(1, 2, 2, 3, 4, 6), replacement: one("lru", "lru", "fifo", "random") })
+      .chain(({ sets, ...rest }) =>
+        fc.boolean().map((writeAllocate) => ({
+          ...rest,
+          writeAllocate,
+          line: `${line} B`,
+          size: `${sets * rest.ways * line} B`,
+        })),
+      );
+  const chip = fc.record({
+    preset: one("tile64", "tilepro64"),
+    cores: one(1, 3, 6),
+    l1: cache(16),
+    l2: fc.tuple(one(16, 64).chain(cache), fc.boolean()).map(([l2, writeBack]) => ({ ...l2, writeBack })),
+    memory: fc.record({
+      homing: one("hashed", "page", "local", "tile"),
+      page: one("4 KiB", "12 KiB"),
+      stripe: one("64 B", "192 B"),
+      controllers: one(1, 3, 4),
+      bandwidth: one("25 GB/s", "0.7 GB/s"),
+    }),
+    mesh: fc.record({
+      model: one("packet", "flow", "flow", "flit"),
+      cols: one(3, 4),
+      rows: one(2, 3),
+      topology: one("mesh", "torus", "torus-plus"),
+      routing: one("xy", "yx", "o1turn"),
+      virtualChannels: one(4),
+      bufferFlits: one(1, 3),
+      finiteBuffers: fc.boolean(),
+      maxPacketFlits: one(8, 129),
+    }),
+  });
+  const cost = { kind: "lognormal", mean: "3000 cycles", cv: 0.8 };
+
+  it("on any chip", async () => {
+    const workload = { kind: "video", size: { rows: 3, cols: 3 }, frames: 2, searchRangePixels: 4, cost };
+    const property = fc.asyncProperty(chip, one("wavefront", "mbg", "dynamic"), async (chip, policy) => {
+      const scenario = { chip, workload, policy };
+      expect(await simulate(scenario, { keep })).toEqual(await asJavaScript(scenario, { keep }));
+    });
+    await fc.assert(property, { numRuns: 25 });
+  });
+
+  it("while waits are estimated", async () => {
+    const options = { keep: ["link", "resource"], set: { "chip.mesh.model": "flow", "workload.frames": 1 } };
+    expect(await simulate("wang-groups", options)).toEqual(await asJavaScript("wang-groups", options));
+  });
+});
+
+// V8 reserves 10 GB of addresses for each WebAssembly memory, and clusters often allow a job fewer.
+it.skipIf(process.platform !== "linux")("runs with 4 GB of address space", () => {
+  const args = [
+    "run",
+    "wang-groups",
+    "--set",
+    "workload.size=qcif",
+    "--set",
+    "chip.cores=4",
+    "--json",
+    "--no-baseline",
+  ];
+  const script = 'ulimit -v 4000000; exec "$@"';
+  const limited = spawnSync("sh", ["-c", script, "sh", process.execPath, CLI, ...args], { encoding: "utf8" });
+  expect(limited.status, limited.stderr).toBe(0);
+  expect(limited.stdout).toBe(meshwave(args).stdout);
+});
