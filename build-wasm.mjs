@@ -6,10 +6,12 @@ import binaryen from "assemblyscript/binaryen";
 
 process.chdir(fileURLToPath(new URL(".", import.meta.url)));
 
+const NOTICE = "/*! Has parts of the library of AssemblyScript, by its authors, under the Apache License 2.0. */";
+
 /** Writes out the four forms of TypeScript that we use and AssemblyScript lacks. Lines keep their numbers. */
 function toAssemblyScript(source) {
   return source
-    .replaceAll(/^import [^;]*;/gm, (statement) => statement.replaceAll(/\btype |\.ts(?=")/g, ""))
+    .replaceAll(/^(?:import|export \{) [^;]*;/gm, (statement) => statement.replaceAll(/\btype |\.ts(?=")/g, ""))
     .replaceAll(
       /\bconst (\w+) = (\{[^;]*?\}) as const;/g,
       (_, name, members) => `const enum ${name} ${members.replaceAll(/^(\s*\w+):|([{,] \w+):/gm, "$1$2 =")}`,
@@ -32,7 +34,7 @@ const { error, stderr } = await asc.main(
   [
     "models/hardware/compiled/exports.ts",
     ...["--outFile", "hardware.wasm", "--optimizeLevel", "0", "--debug", "--enable", "simd"],
-    // Memory is never freed: each run has an instance of its own.
+    // Memory is freed only all at once, when a run has ended.
     ...["--runtime", "stub", "--uncheckedBehavior", "always", "--noAssert", "--use", "abort="],
   ],
   {
@@ -61,4 +63,4 @@ binaryen.setOneCallerInlineMaxSize(25);
 module.optimize();
 module.optimize();
 mkdirSync("dist", { recursive: true });
-writeFileSync("dist/wasm.js", `export default "${Buffer.from(module.emitBinary()).toString("base64")}";\n`);
+writeFileSync("dist/wasm.js", `${NOTICE}\nexport default "${Buffer.from(module.emitBinary()).toString("base64")}";\n`);

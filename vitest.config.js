@@ -7,7 +7,7 @@ export default defineConfig({
   test: {
     maxWorkers: "100%",
     projects: [
-      // No module keeps state, so test files can share what has been loaded and compiled.
+      // No module keeps anything that a run could notice, so test files can share what has been loaded and compiled.
       { test: { ...common, name: "shared", include: ["test/**/*.test.ts"], exclude: MOCKS_MODULES, isolate: false } },
       { test: { ...common, name: "isolated", include: MOCKS_MODULES } },
     ],

@@ -38,6 +38,10 @@ export class ChipContext {
     return this.homeQueues;
   }
 
+  release(): void {
+    this.loaded?.release();
+  }
+
   reportHomes(makespanCycles: number): void {
     for (let index = 0; this.homeQueues !== undefined && index < this.layout.tiles; index++) {
       const usage = usageOf(this.compiled, this.homeQueues, index);

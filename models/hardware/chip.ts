@@ -125,6 +125,10 @@ export class AssembledChip implements Chip {
     return this.cachePath;
   }
 
+  release(): void {
+    this.chipContext.release();
+  }
+
   finish(makespanCycles: number, activeCoreCycles?: number): ChipSummary {
     const { chipContext } = this;
     this.cachePath.settle();

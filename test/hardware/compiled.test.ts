@@ -8,12 +8,14 @@ import { simulate } from "../support/simulate.ts";
 const keep = ["packet", "link", "resource", "task"];
 
 async function asJavaScript(scenario, options) {
+  const spare = loadCompiled();
   vi.stubGlobal("WebAssembly", undefined);
   try {
     expect(loadCompiled()).toBe(AS_JAVASCRIPT);
     return await simulate(scenario, options);
   } finally {
     vi.unstubAllGlobals();
+    spare.release();
   }
 }
 
@@ -21,6 +23,17 @@ it("loads as WebAssembly, with a memory of its own for each run", () => {
   const [first, second] = [loadCompiled(), loadCompiled()];
   expect(first.memory).toBeInstanceOf(WebAssembly.Memory);
   expect(first.memory).not.toBe(second.memory);
+});
+
+it("gives a run the memory of the last, all cleared", async () => {
+  const compiled = loadCompiled();
+  const unused = new Uint8Array(compiled.memory.buffer).slice();
+  compiled.release();
+  await simulate("wang-groups", { set: { "workload.size": "qcif", "chip.cores": 4, "workload.frames": 1 } });
+  expect(loadCompiled()).toBe(compiled);
+  const bytes = new Uint8Array(compiled.memory.buffer);
+  expect(bytes.length).toBeGreaterThan(2 ** 20);
+  expect(bytes.findIndex((byte, address) => byte !== (unused[address] ?? 0))).toBe(-1);
 });
 
 describe("WebAssembly and JavaScript give the same results and records", () => {

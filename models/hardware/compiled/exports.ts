@@ -15,6 +15,8 @@ import type { PairValues } from "../network/topology/offsets.ts";
 import { Server } from "../servers.ts";
 import { type Int, toNumber } from "./numbers.ts";
 
+export { clearMemory } from "./numbers.ts";
+
 export function newServers(count: Int): Server[] {
   const servers: Server[] = [];
   while (servers.length < count) servers.push(new Server());

@@ -17,44 +17,69 @@ export type Compiled = {
     ? (...input: { [Place in keyof Input]: Crossing<Input[Place]> }) => Crossing<Output>
     : never;
 } & {
-  /** Lets the compiled code use an object of a `declare class` type, for the rest of the run. */
+  /** Lets the compiled code use an object of a `declare class` type. */
   share<T extends object>(object: T): Handle<T>;
+  /** Ends all handles, and leaves the instance to a later run. */
+  release(): void;
 };
 
-/** The source itself gives the same results, at about a third of the speed. */
-export const AS_JAVASCRIPT = { ...source, share: (object: object) => object } as unknown as Compiled;
+/** The source itself gives the same results, more slowly. */
+export const AS_JAVASCRIPT = { ...source, share: (object: object) => object, release() {} } as unknown as Compiled;
+
+/** Clearing a larger memory takes longer than getting a new one. */
+const MAX_REUSED_BYTES = 2 ** 25;
 
 type Members = Record<string, unknown>;
 type Method = (...input: number[]) => unknown;
 
 let module: WebAssembly.Module | undefined;
+/** A cleared instance. A new one for each run would make a sweep of small runs take twice as long. */
+let spare: Compiled | undefined;
 
-/** An instance with a memory of its own, for one run. */
+/** An instance with an empty memory, which no other run uses. */
 export function loadCompiled(): Compiled {
-  const shared: Members[] = [{}];
-  const share = (object: object): number => shared.push(object as Members) - 1;
-  const crossing = (value: unknown): unknown => (typeof value === "object" && value !== null ? share(value) : value);
   try {
     module ??= new WebAssembly.Module(bytesOf(atob(binary)));
-    const imports: Record<string, Record<string, Method>> = {};
-    // AssemblyScript names them Class#method and Class#get:property, and passes `this` first.
-    for (const { module: file, name } of WebAssembly.Module.imports(module)) {
-      const member = name.replace(/.*[#:]/, "");
-      imports[file] ??= {};
-      const methods: Method[] = [];
-      const read: Method = (handle) => crossing(shared[handle][member]);
-      // A rest parameter would allocate at each call.
-      const call: Method = (handle, a, b, c, d, e, f) => {
-        methods[handle] ??= (shared[handle][member] as Method).bind(shared[handle]);
-        return crossing(methods[handle](a, b, c, d, e, f));
-      };
-      imports[file][name] = name.includes("#get:") ? read : call;
-    }
-    return { ...new WebAssembly.Instance(module, imports).exports, share } as unknown as Compiled;
+    const compiled = spare ?? instantiate(module);
+    spare = undefined;
+    return compiled;
   } catch {
     // WebAssembly may be switched off, or lack the 10 GB of address space that V8 reserves, as under `ulimit -v`.
     return AS_JAVASCRIPT;
   }
+}
+
+function instantiate(module: WebAssembly.Module): Compiled {
+  // Handle 0 is null.
+  const shared: Members[] = [{}];
+  const boundMethods: Method[][] = [];
+  const share = (object: object): number => shared.push(object as Members) - 1;
+  const crossing = (value: unknown): unknown => (typeof value === "object" && value !== null ? share(value) : value);
+  const imports: Record<string, Record<string, Method>> = {};
+  // AssemblyScript names them Class#method and Class#get:property, and passes `this` first.
+  for (const { module: file, name } of WebAssembly.Module.imports(module)) {
+    const member = name.replace(/.*[#:]/, "");
+    const methods: Method[] = [];
+    const read: Method = (handle) => crossing(shared[handle][member]);
+    // A rest parameter would allocate at each call.
+    const call: Method = (handle, a, b, c, d, e, f) => {
+      methods[handle] ??= (shared[handle][member] as Method).bind(shared[handle]);
+      return crossing(methods[handle](a, b, c, d, e, f));
+    };
+    boundMethods.push(methods);
+    imports[file] ??= {};
+    imports[file][name] = name.includes("#get:") ? read : call;
+  }
+  const { exports } = new WebAssembly.Instance(module, imports);
+  const release = (): void => {
+    if ((exports.memory as WebAssembly.Memory).buffer.byteLength > MAX_REUSED_BYTES) return;
+    compiled.clearMemory();
+    shared.length = 1;
+    for (const methods of boundMethods) methods.length = 0;
+    spare = compiled;
+  };
+  const compiled = { ...exports, share, release } as unknown as Compiled;
+  return compiled;
 }
 
 function bytesOf(text: string): Uint8Array<ArrayBuffer> {

@@ -18,6 +18,9 @@ export const newInts = (length: Int): Ints => new Int32Array(length);
 export const newShorts = (length: Int): Shorts => new Uint16Array(length);
 export const newBytes = (length: Int): Bytes => new Uint8Array(length);
 
+/** Frees all tables and objects. In JavaScript the garbage collector does that. */
+export function clearMemory(): void {}
+
 /** Drops the fraction of a `number`, or all but the low 32 bits of a Long. */
 export const toInt = (value: number): Int => value | 0;
 export const toLong = (value: number): Long => value;

@@ -50,6 +50,11 @@ export function newBytes(length: Int): Bytes {
   return newTable<Bytes>(length);
 }
 
+export function clearMemory(): void {
+  memory.fill(__heap_base, 0, heap.alloc(0) - __heap_base);
+  heap.reset();
+}
+
 export function toInt<T>(value: T): Int {
   return i32(value);
 }

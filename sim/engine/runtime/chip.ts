@@ -90,6 +90,8 @@ export interface Chip {
    * all cores in which they were neither idle nor waiting for another core.
    */
   finish(makespanCycles: number, activeCoreCycles?: number): ChipSummary;
+  /** After `finish`. The chip is not used again, so a later run may have its memory. */
+  release?(): void;
 }
 
 /** What a policy may know of the chip. */

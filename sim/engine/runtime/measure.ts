@@ -63,6 +63,7 @@ export function measure(experiment: Experiment, { subscribers = [], onProgress }
   const breakdown = ledger.close(makespanCycles, mesh?.tileOfCore);
   const { compute, memory, transfer, message, dispatch } = breakdown;
   const hardware = chip.finish(makespanCycles, compute + memory + transfer + message + dispatch);
+  chip.release?.();
   if (cores * makespanCycles > Number.MAX_SAFE_INTEGER) {
     records.warning?.("Cores × makespan is above 2^53, so the breakdown and workCycles are rounded to 15 digits.");
   }
