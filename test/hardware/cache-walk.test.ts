@@ -152,15 +152,27 @@ describe("a plug-in's rectangle", () => {
     expect([linesOf(0, 64, 0.5, 0.5), linesOf(0, 64, 16.5, 1.5), linesOf(128, -64, 16, 3)]).toEqual([1, 4, 3]);
   });
 
+  it("covers the lines that a fractional address reaches into", () => {
+    expect(linesOf(0.5, 64, 16, 1)).toBe(2);
+  });
+
+  it("is moved up, with a warning, if it begins below address 0", () => {
+    const { chip, time, finish, seen } = chipOf({ preset: "tilepro64" });
+    const footprint = footprintOf([Access.read, { baseAddress: 0, pitchBytes: 64 }, -16, -2, 32, 3]);
+    time((done) => chip.dataPath.load(0, footprint, done));
+    expect(finish().l1.accesses).toBe(6);
+    expect(seen.warning).toEqual([expect.stringContaining("below address 0")]);
+  });
+
   it.each([
-    [-16, 64, 16, 1],
+    [-16, 0, 16, 1],
     [64, -64, 16, 3],
     [Number.NaN, 64, 16, 1],
     [0, 64, Number.NaN, 1],
     [2 ** 53, 64, 16, 1],
     [0, 0, 16, 2 ** 31],
   ])("is refused at address %d with a pitch of %d, a width of %d and %d rows", (...rectangle) => {
-    expect(() => linesOf(...rectangle)).toThrow(/footprint has .* addresses go from 0 to 2\^53/);
+    expect(() => linesOf(...rectangle)).toThrow(/core 0 cannot touch .* addresses go from 0 to 2\^53/);
   });
 });
 

@@ -4,6 +4,7 @@ import { describe, expect, it, vi } from "vitest";
 import { AS_JAVASCRIPT, loadCompiled } from "../../models/hardware/compiled/load.ts";
 import { CLI, meshwave } from "../support/cli.ts";
 import { simulate } from "../support/simulate.ts";
+import { chipOf } from "./bench-top.ts";
 
 const keep = ["packet", "link", "resource", "task"];
 
@@ -34,6 +35,36 @@ it("gives a run the memory of the last, all cleared", async () => {
   const bytes = new Uint8Array(compiled.memory.buffer);
   expect(bytes.length).toBeGreaterThan(2 ** 20);
   expect(bytes.findIndex((byte, address) => byte !== (unused[address] ?? 0))).toBe(-1);
+});
+
+describe("what a workload plug-in asks of the chip is checked before it reaches compiled code", () => {
+  const nothing = () => {};
+
+  it.each([
+    ["an address below 0", (chip) => chip.memory().access(0, -64, 4, false, nothing), /cannot touch .* address -64/],
+    ["no address", (chip) => chip.memory().modify(0, Number.NaN, 4, nothing), /cannot touch .* address NaN/],
+    ["the caches of no core", (chip) => chip.memory().access(64, 0, 4, false, nothing), /has no core 64/],
+    ["a message to no core", (chip) => chip.send(0, 64, 4, nothing, 0), /from node 0 to node undefined/],
+    [
+      "a packet from no node",
+      (chip) => chip.network().send(-1, 0, 4, nothing, 0),
+      /from node -1 to node 0: .* 0 to 63/,
+    ],
+    ["a multicast to no node", (chip) => chip.network().multicast(0, [1, 64], 4, nothing, 0), /to node 64/],
+  ])("%s", (_, ask, message) => {
+    expect(() => ask(chipOf({ preset: "tilepro64" }).chip)).toThrow(message);
+  });
+
+  it("an access of no bytes takes no time", () => {
+    const { chip, time } = chipOf({ preset: "tilepro64" });
+    expect(time((done) => chip.memory().access(0, 64, 0, false, done))).toBe(0);
+  });
+});
+
+it("holds the largest caches that a scenario may have, with one way", () => {
+  const { load } = chipOf({ preset: "tilepro64", l1: { size: "16 MiB", ways: 1 }, l2: { size: "64 MiB", ways: 1 } });
+  load(0, 2 ** 30);
+  expect(load(0, 2 ** 30)).toBe(3);
 });
 
 describe("WebAssembly and JavaScript give the same results and records", () => {

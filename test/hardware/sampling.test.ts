@@ -1,7 +1,9 @@
+import { join } from "node:path";
 import { beforeAll, describe, expect, it } from "vitest";
 import { MeanWait, MeanWaits } from "../../models/hardware/memory/mean-waits.ts";
 import { Sampling } from "../../models/hardware/memory/sampling.ts";
 import { Simulation } from "../../sim/engine/kernel/simulation.ts";
+import { scratchFolder } from "../support/cli.ts";
 import { simulate } from "../support/simulate.ts";
 import { bookableMeshes, TILE_TIMING } from "./network/support.ts";
 
@@ -151,6 +153,33 @@ it("does not charge loads the waits of bursts of stores", async () => {
     ["flow", "packet"].map((model) => simulate({ chip: { ...chip, mesh: { model } }, workload, policy: "slice" })),
   );
   expect(Math.abs(flow.breakdown.memory / packet.breakdown.memory - 1)).toBeLessThan(0.015);
+});
+
+it("times a sudden load of a few large tasks, which the samples knew nothing of", async () => {
+  const [quietTasks, largeTasks, largeBytes] = [10_000, 16, 2 ** 18];
+  const folder = scratchFolder({
+    "phases.mjs": `export default { create(_, { graph }) {
+      const quiet = Array.from({ length: ${quietTasks} }, () => ({ cycles: 2000 }));
+      const large = Array.from({ length: ${largeTasks} }, () => ({ cycles: 1000, inputs: [quiet.length] }));
+      const { shape, open } = graph([...quiet, { cycles: 1, inputs: [...quiet.keys()] }, ...large]);
+      const footprint = ({ block }, into) =>
+        into.add(0, { baseAddress: 0, pitchBytes: ${largeBytes} }, 0, block, block > quiet.length ? ${largeBytes} : 16, 1);
+      return { shape, open: (seeded) => (index) => ({ ...open(seeded)(index), footprint }) };
+    } }`,
+  });
+  const chip = {
+    preset: "tilepro64",
+    cores: 16,
+    mesh: { model: "flow" },
+    memory: { controllers: 1, bandwidth: "1 GB/s" },
+  };
+  const { makespanCycles } = await simulate({
+    chip,
+    workload: { module: join(folder, "phases.mjs") },
+    policy: "dynamic",
+  });
+  // The quiet tasks' computing, and then the controller at 0.7 cycles a byte.
+  expect(makespanCycles).toBeGreaterThan((quietTasks * 2000) / 16 + 0.7 * largeTasks * largeBytes);
 });
 
 it("times every flush before a barrier, since those crowd each other", async () => {

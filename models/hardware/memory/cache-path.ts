@@ -1,4 +1,3 @@
-import { SimulationError } from "../../../sim/engine/kernel/errors.ts";
 import type { Handler } from "../../../sim/engine/kernel/simulation.ts";
 import type { DataPath, MemoryPort, StoreMode } from "../../../sim/engine/runtime/chip.ts";
 import { type Footprint, isWrite } from "../../../sim/engine/runtime/footprint.ts";
@@ -6,9 +5,6 @@ import { type ChipSummary, UNUSED_CHIP } from "../../../sim/engine/runtime/summa
 import type { ChipContext } from "../chip-context.ts";
 import { Caches } from "./caches.ts";
 import { Operation } from "./operation.ts";
-
-/** So that a step's share of them can be worked out in 32 bits. */
-const MAX_ROWS = 2 ** 28;
 
 /** Takes tasks' data and single accesses through the caches, which are built at the first access. */
 export class CachePath implements DataPath, MemoryPort {
@@ -38,16 +34,11 @@ export class CachePath implements DataPath, MemoryPort {
   }
 
   access(core: number, address: number, bytes: number, write: boolean, done: Handler): void {
-    this.footprints[core] = undefined;
-    this.built().setRectangle(core, 0, address, 0, bytes, 1, write);
-    this.built().begin(core, write ? Operation.storeInstruction : Operation.loadInstruction, 0, 1, done);
+    this.runInstruction(core, address, bytes, write ? Operation.storeInstruction : Operation.loadInstruction, done);
   }
 
   modify(core: number, address: number, bytes: number, done: Handler): void {
-    this.footprints[core] = undefined;
-    this.built().setRectangle(core, 0, address, 0, bytes, 1, false);
-    this.built().setRectangle(core, 1, address, 0, bytes, 1, true);
-    this.built().begin(core, Operation.modifyInstruction, 0, 1, done);
+    this.runInstruction(core, address, bytes, Operation.modifyInstruction, done);
   }
 
   /** Completes the statistics of the networks and homes. */
@@ -69,23 +60,29 @@ export class CachePath implements DataPath, MemoryPort {
     this.built().begin(core, operation, footprint.step, footprint.steps, done);
   }
 
-  /** A plug-in's rectangle is rounded to whole bytes. Compiled code checks no address, so that is done here. */
+  private runInstruction(core: number, address: number, bytes: number, operation: number, done: Handler): void {
+    if (bytes <= 0) {
+      this.chipContext.simulation.schedule(0, done, core);
+      return;
+    }
+    const caches = this.built();
+    this.footprints[core] = undefined;
+    caches.setRectangle(core, 0, address, 0, bytes, 1, operation === Operation.storeInstruction);
+    if (operation === Operation.modifyInstruction) caches.setRectangle(core, 1, address, 0, bytes, 1, true);
+    caches.begin(core, operation, 0, 1, done);
+  }
+
   private copy(core: number, footprint: Footprint): void {
     const caches = this.built();
     this.footprints[core] = footprint;
     for (let index = 0; index < footprint.count; index++) {
       const { access, baseAddress, pitchBytes, x, y, widthBytes, rows } = footprint.rectangles[index];
-      const first = Math.floor(baseAddress + y * pitchBytes + x);
-      const pitch = Math.ceil(pitchBytes);
-      const last = first + (Math.ceil(rows) - 1) * pitch;
-      const fits = Math.min(first, last) >= 0 && Math.max(first, last) + widthBytes <= Number.MAX_SAFE_INTEGER;
-      if (!fits || rows > MAX_ROWS) {
-        throw new SimulationError(
-          `a task's footprint has ${rows} rows of ${widthBytes} B from address ${first} to ${last}; ` +
-            "addresses go from 0 to 2^53, and a rectangle has up to 2^28 rows",
-        );
+      let address = baseAddress + y * pitchBytes + x;
+      if (address < 0 && pitchBytes > 0) {
+        address -= pitchBytes * Math.floor(address / pitchBytes);
+        this.chipContext.records.warning?.("A task's footprint began below address 0, and was moved up by whole rows.");
       }
-      caches.setRectangle(core, index, first, pitch, Math.ceil(widthBytes), Math.ceil(rows), isWrite(access));
+      caches.setRectangle(core, index, address, pitchBytes, widthBytes, rows, isWrite(access));
     }
   }
 

@@ -1,3 +1,4 @@
+import { SimulationError } from "../../../sim/engine/kernel/errors.ts";
 import type { Handler } from "../../../sim/engine/kernel/simulation.ts";
 import type { NetworkName } from "../../../sim/engine/runtime/records.ts";
 import type { ChipSummary } from "../../../sim/engine/runtime/summary.ts";
@@ -8,11 +9,15 @@ import type { CacheSettings } from "../parameters.ts";
 import { ignore } from "../pool.ts";
 import type { Server } from "../servers.ts";
 import { reportUsage, usageOf } from "../usage.ts";
+import { WORD_BYTES } from "../word.ts";
 import { type CorePort, NO_EVENT, NOTHING_TO_DO } from "./core-port.ts";
 import { type CacheNumbers, Count, type Events, Homing, type MemoryNumbers } from "./host.ts";
-import { NOT_BOOKED, type Path, WORD_BYTES } from "./path.ts";
+import { NOT_BOOKED, type Path } from "./path.ts";
 import { createRule } from "./replacement/index.ts";
 import type { SharedMemory } from "./shared-memory.ts";
+
+/** So that a step's share of them can be worked out in 32 bits. */
+const MAX_ROWS = 2 ** 28;
 
 type Counts = Pick<ChipSummary, "l1" | "l2" | "memory">;
 
@@ -43,7 +48,7 @@ export class Caches {
     this.done = layout.tileOfCore.map(() => ignore);
   }
 
-  /** See `Walk`. */
+  /** See `Walk`. Compiled code checks nothing, so a plug-in's numbers are checked here, and rounded to whole bytes. */
   setRectangle(
     core: number,
     index: number,
@@ -53,13 +58,23 @@ export class Caches {
     rows: number,
     isWritten: boolean,
   ): void {
-    this.compiled.setRectangle(this.ports[core], index, address, pitchBytes, widthBytes, rows, isWritten);
+    const first = Math.floor(address);
+    const pitch = Math.ceil(pitchBytes);
+    const width = Math.ceil(address - first + widthBytes);
+    const last = first + (Math.ceil(rows) - 1) * pitch;
+    if (!(Math.min(first, last) >= 0 && Math.max(first, last) + width <= Number.MAX_SAFE_INTEGER && rows <= MAX_ROWS)) {
+      throw new SimulationError(
+        `core ${core} cannot touch ${rows} rows of ${widthBytes} B from address ${first} to ${last}: ` +
+          "addresses go from 0 to 2^53, and a rectangle has up to 2^28 rows",
+      );
+    }
+    this.compiled.setRectangle(this.portOf(core), index, first, pitch, width, Math.ceil(rows), isWritten);
   }
 
   begin(core: number, operation: number, step: number, steps: number, done: Handler): void {
     const { simulation } = this.chipContext;
     this.done[core] = done;
-    const sleepCycles = this.compiled.beginOperation(this.ports[core], simulation.now, operation, step, steps);
+    const sleepCycles = this.compiled.beginOperation(this.portOf(core), simulation.now, operation, step, steps);
     if (sleepCycles === NOTHING_TO_DO) done(core);
     else if (sleepCycles !== NO_EVENT) simulation.schedule(sleepCycles, this.resumeCore, core);
   }
@@ -87,6 +102,12 @@ export class Caches {
         invalidations: count(Count.invalidations),
       },
     };
+  }
+
+  private portOf(core: number): Handle<CorePort> {
+    const port = this.ports[core];
+    if (port === undefined) throw new SimulationError(`this chip has no core ${core}`);
+    return port;
   }
 
   private events(): Events {

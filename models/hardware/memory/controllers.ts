@@ -1,8 +1,9 @@
 import { Divisor } from "../compiled/divisor.ts";
 import { type Int, type Long, type Longs, newShorts, type Shorts, toInt } from "../compiled/numbers.ts";
+import { WORD_BYTES } from "../word.ts";
 import { Count, type MemoryNumbers } from "./host.ts";
 import type { Moment } from "./moment.ts";
-import { type Path, WORD_BYTES } from "./path.ts";
+import type { Path } from "./path.ts";
 import type { Queues } from "./queues.ts";
 import type { Timeline } from "./timeline.ts";
 

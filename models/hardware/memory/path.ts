@@ -1,12 +1,11 @@
 import { type Int, type Ints, newInts } from "../compiled/numbers.ts";
 import type { Bookings } from "../network/bookings.ts";
 import type { FlowModel } from "../network/fabrics/flow/flow-model.ts";
+import { WORD_BYTES } from "../word.ts";
 import type { Sender } from "./host.ts";
 import { type MeanWait, MeanWaits } from "./mean-waits.ts";
 
 export const NOT_BOOKED = -1;
-/** An address, a counter, and what the crossbar moves at a time. */
-export const WORD_BYTES = 4;
 
 /** A `Channel` as the caches use it, for an address and up to a line. */
 export class Path {

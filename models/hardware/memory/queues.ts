@@ -1,4 +1,4 @@
-import { type Floats, type Int, newFloats } from "../compiled/numbers.ts";
+import { type Floats, type Int, max, newFloats } from "../compiled/numbers.ts";
 import type { Server } from "../servers.ts";
 import { type MeanWait, MeanWaits } from "./mean-waits.ts";
 
@@ -10,10 +10,13 @@ export class Queues {
   /** Each server's waits in the samples; and since `settle`, the requests whose waits were estimated. */
   private readonly timedCycles: Floats;
   private estimated: number = 0;
+  /** When each server would end the estimated requests, had each come at the cycle of its event. */
+  private readonly backlogEnds: Floats;
 
   constructor(servers: Server[]) {
     this.servers = servers;
     this.timedCycles = newFloats(servers.length);
+    this.backlogEnds = newFloats(servers.length);
   }
 
   get busyCycles(): number {
@@ -32,12 +35,15 @@ export class Queues {
     return waitCycles;
   }
 
-  /** For a request whose wait is estimated. @inline */
-  count(index: Int, busyCycles: number): void {
+  /** For a request whose wait is estimated. Returns the backlog of such requests at its server, in cycles. @inline */
+  count(now: number, index: Int, busyCycles: number): number {
     const server = this.servers[index];
     server.requests++;
     server.busyCycles += busyCycles;
     this.estimated++;
+    const end = max(now, this.backlogEnds[index]) + busyCycles;
+    this.backlogEnds[index] = end;
+    return end - now;
   }
 
   /** Charges the estimated requests' waits to the servers at which the timed ones waited. */
@@ -47,6 +53,7 @@ export class Queues {
     for (let index = 0; index < servers.length; index++) {
       if (this.estimated > 0 && timed > 0) servers[index].queueCycles += (timedCycles[index] * this.estimated) / timed;
       timedCycles[index] *= fading;
+      this.backlogEnds[index] = 0;
     }
     this.estimated = 0;
     waits.fade(fading);

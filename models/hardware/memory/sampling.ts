@@ -17,6 +17,8 @@ const MAX_WAIT_SHARE = 0.02;
 const MAX_WAITING = 0.5;
 /** Estimating ends early if the homes and controllers become so many times as busy as they were in the samples. */
 const MAX_LOAD_GROWTH = 2;
+/** And at once if a single one gets a backlog of this share of the samples' time, which the estimates would hide. */
+const MAX_BACKLOG_SHARE = 0.01;
 
 /** Sums over some periods. */
 class Activity {
@@ -34,6 +36,7 @@ class Activity {
 export class Sampling {
   readonly isOn: boolean;
   isEstimating: boolean = false;
+  maxBacklogCycles: number = 0;
   private readonly requests: Path;
   private readonly replies: Path;
   private readonly homes: Queues;
@@ -89,31 +92,44 @@ export class Sampling {
     this.isEstimating = false;
   }
 
+  beginTimedPeriod(now: number): void {
+    this.settle(now);
+    this.beginAt(now);
+  }
+
   private endPeriod(now: number): void {
     const { random, samples } = this;
     this.walksLeft = this.periodWalks;
     if (random === null) return;
     this.periods++;
-    const allBusyCycles = this.homes.busyCycles + this.controllers.busyCycles;
     const cycles = samples.cycles + now - this.startCycle;
-    const busyCycles = samples.busyCycles + allBusyCycles - this.earlierBusyCycles;
+    const busyCycles = samples.busyCycles + this.busyCycles - this.earlierBusyCycles;
     if (this.isEstimating) {
       const isLikeSamples = busyCycles * samples.cycles <= MAX_LOAD_GROWTH * samples.busyCycles * cycles;
-      if (--this.estimatedPeriodsLeft > 0 && isLikeSamples) return;
-      this.settle(now);
-    } else {
-      samples.cycles = cycles;
-      samples.busyCycles = busyCycles;
-      samples.computeCycles += this.computeCycles;
-      // The gap is random, so that no rhythm of the work can hide from the samples.
-      const meanGap = toInt(min(MAX_MEAN_GAP, this.periods / PERIODS_PER_GAP));
-      this.estimatedPeriodsLeft = this.hasNegligibleWaits() ? random.integer(2 * meanGap + 1) : 0;
-      if (this.estimatedPeriodsLeft > 0) this.isEstimating = true;
-      else this.settle(now);
+      if (--this.estimatedPeriodsLeft === 0 || !isLikeSamples) this.beginTimedPeriod(now);
+      return;
     }
+    samples.cycles = cycles;
+    samples.busyCycles = busyCycles;
+    samples.computeCycles += this.computeCycles;
+    // The gap is random, so that no rhythm of the work can hide from the samples.
+    const meanGap = toInt(min(MAX_MEAN_GAP, this.periods / PERIODS_PER_GAP));
+    this.estimatedPeriodsLeft = this.hasNegligibleWaits() ? random.integer(2 * meanGap + 1) : 0;
+    if (this.estimatedPeriodsLeft === 0) this.settle(now);
+    this.isEstimating = this.estimatedPeriodsLeft > 0;
+    this.maxBacklogCycles = MAX_BACKLOG_SHARE * cycles;
+    this.beginAt(now);
+  }
+
+  private beginAt(now: number): void {
+    this.walksLeft = this.periodWalks;
     this.startCycle = now;
     this.computeCycles = 0;
-    this.earlierBusyCycles = allBusyCycles;
+    this.earlierBusyCycles = this.busyCycles;
+  }
+
+  private get busyCycles(): number {
+    return this.homes.busyCycles + this.controllers.busyCycles;
   }
 
   private hasNegligibleWaits(): boolean {

@@ -1,10 +1,11 @@
 import { type Int, type Long, type Longs, max, newLongs } from "../compiled/numbers.ts";
+import { WORD_BYTES } from "../word.ts";
 import { CacheContents, LineFlag } from "./cache-contents.ts";
 import { MemoryControllers } from "./controllers.ts";
 import { Homes } from "./homing.ts";
 import { COUNTS, Count, type MemoryNumbers } from "./host.ts";
 import { type Moment, type Moments, newMoments } from "./moment.ts";
-import { type Path, WORD_BYTES } from "./path.ts";
+import type { Path } from "./path.ts";
 import { PendingFills } from "./pending-fills.ts";
 import type { Queues } from "./queues.ts";
 import { ABSENT } from "./tags.ts";

@@ -13,6 +13,8 @@ import type { CacheNumbers, Rule } from "./host.ts";
 import { MAX_ORDERED_WAYS, UseOrders } from "./replacement/use-orders.ts";
 
 export const ABSENT = -1;
+/** Over all tiles. Each has four slots, whatever its ways, and a table must stay below 1 GiB. */
+const MAX_USUAL_SETS = 1 << 24;
 
 /**
  * The tags of one level's caches on all tiles. A line is an address divided by the line size. A slot is one way of one
@@ -37,7 +39,8 @@ export class Tags {
 
   constructor(settings: CacheNumbers, tiles: Int) {
     const { sets, ways } = settings;
-    const isUsual = settings.isLru && ways <= MAX_ORDERED_WAYS && (sets & (sets - 1)) === 0;
+    const fitsOrders = ways <= MAX_ORDERED_WAYS && tiles * sets <= MAX_USUAL_SETS;
+    const isUsual = settings.isLru && fitsOrders && (sets & (sets - 1)) === 0;
     const slotsPerTile = sets * (isUsual ? MAX_ORDERED_WAYS : ways);
     this.isUsual = isUsual;
     this.slots = tiles * slotsPerTile;

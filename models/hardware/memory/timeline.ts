@@ -57,7 +57,7 @@ export class Timeline {
   ): Moment {
     const mean = queues.waits.of(bit(isWrite), this.isForStore);
     if (this.isEstimating && isCycle(start)) {
-      queues.count(index, busyCycles);
+      if (queues.count(this.now, index, busyCycles) > this.sampling.maxBacklogCycles) this.stopEstimating();
       return start + Math.floor(latencyCycles + 0.5) + mean.next();
     }
     if (!this.isNear(start)) return this.visitLater(queues.servers[index], busyCycles, latencyCycles, start);
@@ -105,6 +105,11 @@ export class Timeline {
     for (let index = 0; index < followers.length; index++) this.startStep(followers[index]);
     followers.length = 0;
     this.steps.release(step);
+  }
+
+  private stopEstimating(): void {
+    this.sampling.beginTimedPeriod(this.now);
+    this.isEstimating = false;
   }
 
   private isNear(moment: Moment): boolean {

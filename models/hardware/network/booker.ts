@@ -37,6 +37,7 @@ export class PacketBooker implements BookingOwner {
   /** As the network's `send`, but faster. It may count the packet at once, so the run must last until that arrives. */
   post(src: number, dst: number, flits: number, arrived: Handler, token: number): void {
     const { simulation } = this;
+    this.network.topology.checkEnds(src, dst);
     if (this.isRecorded) this.network.send(src, dst, flits, arrived, token);
     else simulation.schedule(this.compiled.post(this.bookings, simulation.now, src, dst, flits), arrived, token);
   }

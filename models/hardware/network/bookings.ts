@@ -132,6 +132,7 @@ export class Bookings {
       this.sums.addPortWaits(src, injectionWaitCycles, 0);
       this.sums.addPortWaits(dst, 0, ejectionWaitCycles);
     }
+    // The estimated packets never count as slower than the table is long.
     if (isSample)
       this.samples.add(src, dst, injectionWaitCycles, ejectionWaitCycles, min(latencyCycles, COUNTED_LATENCIES - 1));
   }

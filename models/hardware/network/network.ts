@@ -31,6 +31,7 @@ export class MeshNetwork implements Network {
   fabric: Fabric;
   readonly simulation: Simulation;
   readonly tally: Tally;
+  readonly topology: Topology;
 
   private readonly context: FabricContext;
   readonly coins: Coins;
@@ -57,6 +58,7 @@ export class MeshNetwork implements Network {
     const { items: packets } = this.packets;
     this.context = { name, simulation, settings, topology, routing, packets, arrived: (id) => this.arrive(id) };
     this.simulation = simulation;
+    this.topology = topology;
     this.cols = settings.cols;
     this.rows = settings.rows;
     this.coins = new Coins(topology, routing, simulation.random(`routing/${name}`), records);
@@ -94,10 +96,11 @@ export class MeshNetwork implements Network {
     this.expectMulticast();
     const distinct = [...new Set(destinations)];
     if (distinct.length === 0) return;
+    for (const dst of distinct) this.topology.checkEnds(src, dst);
     const root = this.create(src, src, flits, delivered, token, options);
     if (this.context.routing.order === undefined) root.coins &= ~Coin.yFirst;
     const parts = [root];
-    for (const stretch of multicastTree(this.context.topology, src, distinct, root.coins)) {
+    for (const stretch of multicastTree(this.topology, src, distinct, root.coins)) {
       const part = this.take(stretch.src, stretch.dst, flits, root.coins);
       const parent = parts[stretch.parent + 1];
       part.parent = parent;
@@ -125,6 +128,7 @@ export class MeshNetwork implements Network {
   }
 
   private take(src: number, dst: number, flits: number, coins: number): Packet {
+    this.topology.checkEnds(src, dst);
     const packet = this.packets.take();
     packet.src = src;
     packet.dst = dst;

@@ -1,8 +1,8 @@
 import type { Handler } from "../../../sim/engine/kernel/simulation.ts";
 import type { ChipContext } from "../chip-context.ts";
-import { WORD_BYTES } from "../interconnect.ts";
 import { ignore, Pool } from "../pool.ts";
 import type { Usage } from "../servers.ts";
+import { WORD_BYTES } from "../word.ts";
 
 class Operation {
   readonly id: number;

@@ -1,7 +1,8 @@
 import type { Handler } from "../../../sim/engine/kernel/simulation.ts";
 import type { ChipContext } from "../chip-context.ts";
-import { type Channel, WORD_BYTES } from "../interconnect.ts";
+import type { Channel } from "../interconnect.ts";
 import { ignore, Pool } from "../pool.ts";
+import { WORD_BYTES } from "../word.ts";
 import type { DirectedTransferPort, TransferController } from "./controller.ts";
 
 /** An address, a pitch, a width and a height. */

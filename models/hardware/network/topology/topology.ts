@@ -1,3 +1,4 @@
+import { SimulationError } from "../../../../sim/engine/kernel/errors.ts";
 import { Grid, Port, Rings } from "./grid.ts";
 
 /** The links of `torus-plus` lead only towards +x and +y, and those of `torus-minus` only towards −x and −y. */
@@ -44,6 +45,14 @@ export class Topology extends Grid {
     const to = isMinus ? from - hops : from + hops;
     if (!this.wraps && (to < 0 || to >= side)) return undefined;
     return node + (((to + side) % side) - from) * (alongX ? 1 : this.cols);
+  }
+
+  /** Compiled code checks no index, and a workload plug-in can name any node. */
+  checkEnds(src: number, dst: number): void {
+    if (src >>> 0 === src && src < this.nodes && dst >>> 0 === dst && dst < this.nodes) return;
+    throw new SimulationError(
+      `a packet cannot go from node ${src} to node ${dst}: the nodes are 0 to ${this.nodes - 1}`,
+    );
   }
 
   /** A node as messages name it. */
