@@ -21,11 +21,11 @@ const video = (preset, size, frames) => ({
  * second or two: a much shorter sweep gains less.
  */
 export function* workers() {
-  const grid = "--vary chip.cores=4,8,16 --vary policy=wavefront,diagonal,dynamic-region,mbg --seeds 40";
-  const rounds = inTurn([1, 2].map((jobs) => () => sweep(video("tilepro64", "cif", 3), `${grid} --jobs ${jobs}`, 480)));
+  const grid = "--vary chip.cores=4,8,16 --vary policy=wavefront,diagonal,dynamic-region,mbg --seeds 80";
+  const rounds = inTurn([1, 2].map((jobs) => () => sweep(video("tilepro64", "cif", 3), `${grid} --jobs ${jobs}`, 960)));
   if (rounds.some(([one, two]) => one.results !== two.results)) throw new Error("two workers gave other results");
   const times = ratioOf(rounds, [0, 1], ({ wallSeconds }) => wallSeconds);
-  yield { work: "A sweep of 480 runs, 1 worker ÷ 2: wall-clock time", atLeast: 1.7, ...times };
+  yield { work: "A sweep of 960 runs, 1 worker ÷ 2: wall-clock time", atLeast: 1.7, ...times };
 }
 
 export function* points() {
