@@ -1,7 +1,10 @@
 import { spawnSync } from "node:child_process";
+import { pathToFileURL } from "node:url";
+import { stripVTControlCharacters } from "node:util";
 import fc from "fast-check";
 import { describe, expect, it, vi } from "vitest";
 import { AS_JAVASCRIPT, loadCompiled } from "../../models/hardware/compiled/load.ts";
+import { packagePath } from "../../sim/io/package.ts";
 import { CLI, meshwave } from "../support/cli.ts";
 import { simulate } from "../support/simulate.ts";
 import { chipOf } from "./bench-top.ts";
@@ -119,6 +122,17 @@ describe("WebAssembly and JavaScript give the same results and records", () => {
     const options = { keep: ["link", "resource"], set: { "chip.mesh.model": "flow", "workload.frames": 1 } };
     expect(await simulate("wang-groups", options)).toEqual(await asJavaScript("wang-groups", options));
   });
+});
+
+it("asks only once for a memory that V8 has refused", () => {
+  const script = `
+    let requests = 0;
+    WebAssembly.Instance = function () { requests++; throw new RangeError("Out of memory"); };
+    const { loadCompiled, AS_JAVASCRIPT } = await import(process.argv[1]);
+    console.log([loadCompiled(), loadCompiled()].every((compiled) => compiled === AS_JAVASCRIPT), requests);`;
+  const loader = pathToFileURL(packagePath("dist/models/hardware/compiled/load.js")).href;
+  const { stdout } = spawnSync(process.execPath, ["--input-type=module", "-e", script, loader], { encoding: "utf8" });
+  expect(stripVTControlCharacters(stdout)).toBe("true 1\n");
 });
 
 // V8 reserves 10 GB of addresses for each WebAssembly memory, and clusters often allow a job fewer.

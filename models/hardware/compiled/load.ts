@@ -35,16 +35,20 @@ type Method = (...input: number[]) => unknown;
 let module: WebAssembly.Module | undefined;
 /** A cleared instance. A new one for each run would make a sweep of small runs take twice as long. */
 let spare: Compiled | undefined;
+/** V8 collects all garbage several times before it refuses a memory, so it is not asked again. */
+let lacksAddressSpace = false;
 
 /** An instance with an empty memory, which no other run uses. */
 export function loadCompiled(): Compiled {
+  const cleared = spare;
+  spare = undefined;
+  if (cleared !== undefined || lacksAddressSpace) return cleared ?? AS_JAVASCRIPT;
   try {
     module ??= new WebAssembly.Module(bytesOf(atob(binary)));
-    const compiled = spare ?? instantiate(module);
-    spare = undefined;
-    return compiled;
-  } catch {
+    return instantiate(module);
+  } catch (error) {
     // WebAssembly may be switched off, or lack the 10 GB of address space that V8 reserves, as under `ulimit -v`.
+    lacksAddressSpace = error instanceof RangeError;
     return AS_JAVASCRIPT;
   }
 }
