@@ -1,4 +1,5 @@
 import binary from "#wasm";
+import { bytesOf } from "../../../sim/engine/kernel/arrays.ts";
 import * as source from "./exports.ts";
 
 declare const pointsTo: unique symbol;
@@ -84,10 +85,4 @@ function instantiate(module: WebAssembly.Module): Compiled {
   };
   const compiled = { ...exports, share, release } as unknown as Compiled;
   return compiled;
-}
-
-function bytesOf(text: string): Uint8Array<ArrayBuffer> {
-  const bytes = new Uint8Array(text.length);
-  for (let index = 0; index < text.length; index++) bytes[index] = text.charCodeAt(index);
-  return bytes;
 }

@@ -1,4 +1,5 @@
 // The kinds of number and table that compiled code uses. In WebAssembly, numbers.wasm.ts stands in for this file.
+import { lowestBit } from "../../../sim/engine/kernel/arrays.ts";
 
 /** A whole number of 32 bits. In WebAssembly `/` between two of them drops the remainder, so write `toInt(a / b)`. */
 export type Int = number;
@@ -29,7 +30,7 @@ export const bit = (isSet: boolean): Int => (isSet ? 1 : 0);
 
 export const { abs, max, min, imul, clz32 } = Math;
 /** 32 for 0. */
-export const trailingZeros = (value: Int): Int => (value === 0 ? 32 : 31 - clz32(value & -value));
+export const trailingZeros = (value: Int): Int => (value === 0 ? 32 : lowestBit(value));
 
 /** Of two numbers that are not negative, rounded down. */
 export const quotient = (value: Long, divisor: Int): Long => Math.floor(value / divisor);

@@ -34,7 +34,6 @@ class Activity {
  * request waits as long as its kind did on average in those samples. The caches' contents and all counts are kept in both.
  */
 export class Sampling {
-  readonly isOn: boolean;
   isEstimating: boolean = false;
   maxBacklogCycles: number = 0;
   private readonly requests: Path;
@@ -62,7 +61,6 @@ export class Sampling {
     cores: Int,
   ) {
     const periodWalks = toInt(max(LEAST_PERIOD_WALKS, PERIOD_WALKS_PER_CORE * cores));
-    this.isOn = random !== null;
     this.requests = requests;
     this.replies = replies;
     this.homes = homes;
@@ -70,6 +68,10 @@ export class Sampling {
     this.random = random;
     this.periodWalks = periodWalks;
     this.walksLeft = periodWalks;
+  }
+
+  get isOn(): boolean {
+    return this.random !== null;
   }
 
   /** `computeCycles` is for how long the core has computed since its last walk. @inline */

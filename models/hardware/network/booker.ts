@@ -36,10 +36,13 @@ export class PacketBooker implements BookingOwner {
 
   /** As the network's `send`, but faster. It may count the packet at once, so the run must last until that arrives. */
   post(src: number, dst: number, flits: number, arrived: Handler, token: number): void {
-    const { simulation } = this;
-    this.network.topology.checkEnds(src, dst);
-    if (this.isRecorded) this.network.send(src, dst, flits, arrived, token);
-    else simulation.schedule(this.compiled.post(this.bookings, simulation.now, src, dst, flits), arrived, token);
+    const { simulation, network } = this;
+    if (this.isRecorded) {
+      network.send(src, dst, flits, arrived, token);
+      return;
+    }
+    network.topology.checkEnds(src, dst);
+    simulation.schedule(this.compiled.post(this.bookings, simulation.now, src, dst, flits), arrived, token);
   }
 
   zeroLoadCycles(src: number, dst: number, flits: number): number {
@@ -68,7 +71,7 @@ export class PacketBooker implements BookingOwner {
     for (const [index, packet] of sample.slice(0, packets).entries()) {
       const { src, dst, flits, coins, injectedCycle, arrivalCycle } = packet;
       const times = Math.ceil((packets - index) / sample.length);
-      tally.links.addRoute(network.route.plan(src, dst, coins), times * flits);
+      tally.loadRoute(src, dst, coins, times * flits);
       tally.sent(packet, times);
       tally.delivered(packet, arrivalCycle, times);
       const travelCycles = network.zeroLoadCycles(src, dst, flits);

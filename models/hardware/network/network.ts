@@ -35,7 +35,7 @@ export class MeshNetwork implements Network {
 
   private readonly context: FabricContext;
   readonly coins: Coins;
-  readonly route: Route;
+  private readonly route: Route;
   private readonly packets = new Pool((id) => new Packet(id));
   /** For the root of each multicast under way: all its parts, and how many destinations are still to be reached. */
   private readonly multicasts = new Map<Packet, { parts: Packet[]; awaited: number }>();
@@ -201,9 +201,7 @@ export class MeshNetwork implements Network {
 
   /** Returns the number of links. */
   private loadLinks({ src, dst, flits, coins, links }: Packet): number {
-    return links === null
-      ? this.tally.links.addRoute(this.route.plan(src, dst, coins), flits)
-      : this.tally.links.addLinks(links, flits);
+    return links === null ? this.tally.loadRoute(src, dst, coins, flits) : this.tally.links.addLinks(links, flits);
   }
 
   private countDelivered(packet: Packet, arrivalCycle: number): void {

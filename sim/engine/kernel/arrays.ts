@@ -7,6 +7,18 @@ export function grown<T extends NumberArray>(array: T, length: number): T {
   return copy;
 }
 
+/** Whether `value` is a whole number from 0 to `bound` - 1. */
+export function isIndex(value: number, bound: number): boolean {
+  return (value | 0) === value && value >= 0 && value < bound;
+}
+
+/** A byte for each character of a text such as `atob` gives. */
+export function bytesOf(text: string): Uint8Array<ArrayBuffer> {
+  const bytes = new Uint8Array(text.length);
+  for (let at = 0; at < text.length; at++) bytes[at] = text.charCodeAt(at);
+  return bytes;
+}
+
 /** An unbounded first-in, first-out queue of 32-bit integers that allocates only when it grows. */
 export class IntQueue {
   private items = new Int32Array(8);

@@ -1,6 +1,7 @@
+import { bytesOf } from "../../engine/kernel/arrays.ts";
 import type { InputFile } from "../../engine/parameters/input-file.ts";
 import { LIMITS } from "../../engine/parameters/limits.ts";
-import { bytesOf, byteText, joinBytes, utf8Text } from "./bytes.ts";
+import { byteText, joinBytes, utf8Text } from "./bytes.ts";
 import { guessEncoding, type LegacyEncoding, WESTERN } from "./legacy-encodings.ts";
 
 type Fail = InputFile["fail"];

@@ -49,8 +49,13 @@ export class Tally implements Sums {
     this.latencies.add(packet.createdCycle, packet.injectedCycle, arrivalCycle, times);
   }
 
+  /** Counts flits on each link of a route, and returns the number of links. */
+  loadRoute(src: number, dst: number, coins: number, flits: number): number {
+    return this.links.addRoute(this.route.plan(src, dst, coins), flits);
+  }
+
   addRoute(src: number, dst: number, coins: number, packets: number, flits: number): void {
-    this.hops += packets * this.links.addRoute(this.route.plan(src, dst, coins), flits);
+    this.hops += packets * this.loadRoute(src, dst, coins, flits);
     this.injection.add(src, packets, flits);
     this.ejection.add(dst, packets, flits);
   }

@@ -1,3 +1,4 @@
+import { isIndex } from "../../../../sim/engine/kernel/arrays.ts";
 import { SimulationError } from "../../../../sim/engine/kernel/errors.ts";
 import { Grid, Port, Rings } from "./grid.ts";
 
@@ -49,7 +50,7 @@ export class Topology extends Grid {
 
   /** Compiled code checks no index, and a workload plug-in can name any node. */
   checkEnds(src: number, dst: number): void {
-    if (src >>> 0 === src && src < this.nodes && dst >>> 0 === dst && dst < this.nodes) return;
+    if (isIndex(src, this.nodes) && isIndex(dst, this.nodes)) return;
     throw new SimulationError(
       `a packet cannot go from node ${src} to node ${dst}: the nodes are 0 to ${this.nodes - 1}`,
     );

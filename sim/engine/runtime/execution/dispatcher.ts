@@ -1,7 +1,7 @@
-import { BitSet } from "../../kernel/arrays.ts";
+import { BitSet, isIndex } from "../../kernel/arrays.ts";
 import { type Handler, Phase, type Simulation } from "../../kernel/simulation.ts";
 import type { Dispatch, Policy } from "../policy.ts";
-import { isIndex, type Schedule } from "./schedule.ts";
+import type { Schedule } from "./schedule.ts";
 import { NONE, Status } from "./task-table.ts";
 
 /** `queueCore` is NONE for a task that comes from no queue. */

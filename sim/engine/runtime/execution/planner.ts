@@ -1,3 +1,4 @@
+import { isIndex } from "../../kernel/arrays.ts";
 import { ConflictError } from "../../parameters/errors.ts";
 import { LIMITS } from "../../parameters/limits.ts";
 import { sharesMessage } from "../chip.ts";
@@ -9,7 +10,7 @@ import { auditCut, CutNotes } from "./cut-audit.ts";
 import type { OpenFrame } from "./open-frame.ts";
 import { appendOverheads } from "./overheads.ts";
 import { pieceCycles, shareBefore } from "./saved-cut.ts";
-import { isIndex, type Schedule } from "./schedule.ts";
+import type { Schedule } from "./schedule.ts";
 import { NONE, Status } from "./task-table.ts";
 
 /**

@@ -1,4 +1,4 @@
-import { IntQueue } from "../../kernel/arrays.ts";
+import { IntQueue, isIndex } from "../../kernel/arrays.ts";
 import { SimulationError } from "../../kernel/errors.ts";
 import type { WorkloadKind } from "../workload-kind.ts";
 import { EdgePool } from "./edge-pool.ts";
@@ -57,9 +57,4 @@ export class Schedule {
   checkCore(core: number, use: string): void {
     if (!isIndex(core, this.cores)) this.reject(`${use} core ${core}, but the cores are 0 to ${this.cores - 1}`);
   }
-}
-
-/** Whether `value` is a whole number from 0 to `bound` - 1. */
-export function isIndex(value: number, bound: number): boolean {
-  return (value | 0) === value && value >= 0 && value < bound;
 }

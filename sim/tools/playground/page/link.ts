@@ -1,5 +1,6 @@
 // The address holds the setup after its #, which a browser sends to no server.
-import { bytesOf, byteText } from "../../../io/input/bytes.ts";
+import { bytesOf } from "../../../engine/kernel/arrays.ts";
+import { byteText } from "../../../io/input/bytes.ts";
 import type { Setup } from "../messages.ts";
 
 /** Of all the user's files together. Longer links do not survive mail and chat programs. */

@@ -1,4 +1,4 @@
-import { bytesOf } from "../../../io/input/bytes.ts";
+import { bytesOf } from "../../../engine/kernel/arrays.ts";
 import type { Packed } from "../data.ts";
 
 /** The bytes that were deflated and written in base 64. */
