@@ -6,7 +6,7 @@ import { Schedule } from "./execution/schedule.ts";
 import { CoreLedger } from "./ledger.ts";
 import type { Policy } from "./policy.ts";
 import { combineSubscribers, type Subscriber } from "./records.ts";
-import { type MeasuredRun, NO_CAMERA, NO_ENERGY, NO_LOSS, NO_PREFETCH, NOT_LIVE } from "./summary.ts";
+import { type MeasuredRun, NO_CAMERA, NO_ENERGY, NO_LOSS, NO_PREFETCH, NOT_LIVE, NOT_SAMPLED } from "./summary.ts";
 import type { DrivingWorkload, ScheduledWorkload } from "./workload.ts";
 import type { WorkloadKind } from "./workload-kind.ts";
 
@@ -105,6 +105,7 @@ export function measure(experiment: Experiment, { subscribers = [], onProgress }
     live,
     streams,
     flows,
+    sampling: NOT_SAMPLED,
     events: simulation.events,
   };
   const energy = experiment.chip.estimateEnergy?.(

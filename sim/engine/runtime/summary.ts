@@ -164,6 +164,16 @@ export const NO_ENERGY: EnergySummary = {
   byPart: { cores: null, caches: null, network: null, memory: null, static: null },
 };
 
+/** Null without `sampling: frames`. If the bound is above 0, the chip's counts and energy are scaled from those frames. */
+export interface SamplingSummary {
+  /** Those whose memory was simulated, with the ones that warmed the caches. */
+  readonly detailedFrames: number | null;
+  /** A share of the makespan, with 95% confidence. It is 0 if every frame was simulated in detail. */
+  readonly errorBound: number | null;
+}
+
+export const NOT_SAMPLED: SamplingSummary = { detailedFrames: null, errorBound: null };
+
 export interface ChipSummary {
   readonly mesh: MeshSummary;
   readonly transfer: TransferSummary;
@@ -219,6 +229,7 @@ export interface Measurement extends ChipSummary {
   readonly streams: readonly StreamSummary[];
   readonly flows: readonly FlowSummary[];
   readonly energy: EnergySummary;
+  readonly sampling: SamplingSummary;
   /** Events that the kernel executed: the simulator's effort, not the chip's. */
   readonly events: number;
 }
