@@ -105,6 +105,11 @@ describe("units", () => {
     "id,cost/µs\n1,2",
   ])("are read in %j", (text) => expect(read(text)).toEqual([[1, 2]]));
 
+  test("are not seen in a row of ones with a name that spells a unit", () => {
+    const { rows } = textFile("t.csv", "x,y,semaphore\n1,1,s\n1,2,s").table(["x", "y"]);
+    expect([...rows].map((row) => row.integer("y"))).toEqual([1, 2]);
+  });
+
   test.each([
     ["cost_ms\n1.001", 1_001_000],
     ["cost (s)\n2", 2e9],

@@ -69,7 +69,7 @@ export function isUnitRow(cells: readonly string[], below: readonly string[]): b
   const isUnit = (cell: string): boolean =>
     cell !== "" &&
     (unbracketed(cell) !== cell || unitIn(cell) === undefined || spelled(cell) !== undefined || OTHER_UNIT.test(cell));
-  const hasRealUnit = cells.some((cell) => spelled(unbracketed(cell)) !== undefined);
+  const hasRealUnit = cells.some((cell, index) => spelled(unbracketed(cell)) !== undefined && isNumber(below[index]));
   return (
     !cells.some((cell) => isNumber(cell) && cell !== "1/s" && !(cell === "1" && hasRealUnit)) &&
     cells.some((cell, index) => isUnit(cell) && isNumber(below[index]))
