@@ -211,6 +211,11 @@ function* pluggableIn(fields, prefix, expression) {
   }
 }
 
+/** On noc1, the built-in xy and yx change places, and a plug-in stays as it is. A plug-in's multicasts follow the xy tree. */
+const canCopyRouting = ({ chip: { mesh }, workload }) =>
+  mesh.networks !== "opposed" &&
+  !(["yx", "o1turn"].includes(mesh.routing.name) && /rect|multicast/.test(workload.file?.text()));
+
 law(
   "a plug-in copy of a built-in rule gives the same results",
   async (written) => {
@@ -225,8 +230,7 @@ law(
     const faults = [];
     for (const [path, declaration] of [["policy", "policy"], ...ofChip]) {
       const name = at(settings, path)?.name;
-      // On noc1, the built-in xy and yx change places, and a plug-in stays as it is.
-      if (!name || (path === "chip.mesh.routing" && settings.chip.mesh.networks === "opposed")) continue;
+      if (!name || (path === "chip.mesh.routing" && !canCopyRouting(settings))) continue;
       const module = saved(
         "mjs",
         `import { FIELDS } from ${JSON.stringify(packagePath("test/laws/values.ts"))};

@@ -20,6 +20,12 @@ test.each(VIDEO_POLICIES)("%s breaks no rule", async (policy) => {
   }
 });
 
+test.each(["h261", "h263", "mpeg2"])("a block that is all search needs no neighbour under %s", async (stages) => {
+  const workload = { kind: "video", size: { rows: 3, cols: 4 }, frames: 2, gop: "IPPP", motionShare: 1 };
+  const policy = { name: "triple-buffer", stages };
+  expect(checkInvariants(await loadScenario({ chip: { preset: "ideal", cores: 5 }, workload, policy }))).toEqual([]);
+});
+
 describe("a runtime that lies is caught", () => {
   /** `task` turns each task record into a list of them; `result` changes what the run reports. */
   async function tampered({ policy = "wavefront", task = (record) => [record], result = (own) => own, ledger }) {

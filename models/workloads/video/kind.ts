@@ -25,6 +25,7 @@ export const VIDEO_KIND: WorkloadKind<VideoFrame> = {
   },
   usesInputs,
   makingStages: ["code", "encode"],
+  searchStages: /^([a-z-]+-)?(me|motion|search)$/,
   forEachReferenceBlock: forEachBlockUnderWindow,
 };
 

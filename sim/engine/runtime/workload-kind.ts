@@ -34,6 +34,8 @@ export interface WorkloadKind<Frame extends BlockFrame = BlockFrame> {
   usesInputs(frame: Frame, stage: Stage): boolean;
   /** The names of the kind's own stages that need a block's inputs and make its result. */
   readonly makingStages: readonly string[];
+  /** Matches the names of the stages that need none of them. */
+  readonly searchStages?: RegExp;
   /** Visits the blocks of any of the frame's references that must be finished before `block` starts, given what its cut conceded. */
   forEachReferenceBlock(
     frame: Frame,

@@ -66,7 +66,7 @@ function checkInputs(
   let broken = 0;
   for (let block = 0; block < frame.blocks; block++) {
     const own = pieces.get(block);
-    if (own === undefined) continue;
+    if (own === undefined || own.every(({ stage }) => kind.searchStages?.test(stage))) continue;
     const user = makingPiece(own) ?? highest(own, ({ startCycle }) => startCycle);
     let missed: TaskRecord | undefined;
     frame.forEachInput(block, (input) => {
