@@ -87,15 +87,15 @@ export async function showStudy(out: string, { runs, failed }: StudyStatus, json
   const { STUDY_FILES } = await import("../tools/sweep/store/folder.ts");
   const { scanStudy } = await import("../tools/sweep/store/read.ts");
   const { studyText } = await import("../tools/sweep/results/study-text.ts");
-  const { text, points, saturation, deadAxes, assumptions, warnings, errors } = scanStudy(out, studyText);
-  warn(warnings);
+  const { text, loads: _, ...review } = scanStudy(out, studyText);
+  warn(review.warnings);
   const files = [STUDY_FILES.results, STUDY_FILES.summary, STUDY_FILES.comparisons]
     .map((file) => join(out, file))
     .filter(existsSync);
-  if (json) printJson({ points, runs, failed, saturation, deadAxes, assumptions, warnings, errors, files });
+  if (json) printJson({ runs, ...review, files });
   else print(`${text}\n\nResults are in ${files.join(", ")}`);
   if (failed === 0) return;
-  note([`meshwave: ${formatCount(failed)} of ${counted(runs, "run")} failed.`, ...errors].join("\n  "));
+  note([`meshwave: ${formatCount(failed)} of ${counted(runs, "run")} failed.`, ...review.errors].join("\n  "));
   process.exitCode = 1;
 }
 

@@ -1,7 +1,8 @@
 import type { OpenStudy } from "../sweep/launch/launcher.ts";
 import { runTask } from "../sweep/launch/launcher.ts";
-import type { Outcome, RunTask } from "../sweep/launch/point-runner.ts";
+import type { RunTask } from "../sweep/launch/point-runner.ts";
 import { NO_BASELINE } from "../sweep/plan/jobs.ts";
+import type { Outcome } from "../sweep/results/outcome.ts";
 import { runFrom, type StudyRun } from "../sweep/results/points.ts";
 import { digestOf } from "../sweep/store/digest.ts";
 

@@ -5,6 +5,7 @@ import type { Summary } from "../../engine/runtime/summary.ts";
 import type { WorkloadShape } from "../../engine/runtime/workload.ts";
 import type { TracedPart } from "../../io/output/traced-part.ts";
 import type { Optimization } from "../optimize/answer/optimization.ts";
+import type { Account } from "../sweep/results/account.ts";
 
 /** Whole numbers. In a file they have varying lengths, and are deflated and written in base 64. */
 export type Packed = string | Float64Array;
@@ -100,32 +101,39 @@ export interface SweepPoint {
   readonly means: readonly (number | null)[];
   /** Half-widths of the 95% confidence intervals; empty with one seed. */
   readonly margins: readonly (number | null)[];
-  readonly error: string | null;
+  readonly account: Account;
 }
 
-export interface SweepData {
-  readonly kind: "sweep";
+export interface Heading {
   readonly name: string;
   readonly description: string;
   /** As YAML. */
   readonly settings: string;
   readonly version: string;
-  readonly seeds: number;
-  readonly axes: readonly SweepAxis[];
-  readonly metrics: readonly string[];
-  readonly points: readonly SweepPoint[];
-  readonly drivesBareMesh: boolean;
-  /** Which differences the seeds cannot tell from chance. */
-  readonly noise: string;
-  readonly warnings: readonly string[];
-  /** What the policies assume. */
-  readonly assumptions?: readonly string[];
-  /** A study of parts has its axes and points only in these, each with its `names`. */
-  readonly parts?: readonly SweepData[];
-  readonly names?: readonly string[];
 }
 
-export interface SearchData extends Pick<SweepData, "name" | "description" | "settings" | "version"> {
+export interface SweepGrid {
+  /** Of a part. */
+  readonly names?: readonly string[];
+  readonly axes: readonly SweepAxis[];
+  readonly points: readonly SweepPoint[];
+}
+
+export interface SweepData extends Heading, SweepGrid {
+  readonly kind: "sweep";
+  readonly seeds: number;
+  readonly metrics: readonly string[];
+  /** In the terminal's words: the points' notes, the differences that are no lead, and what the policies assume. */
+  readonly notes: readonly string[];
+  readonly noise: readonly string[];
+  readonly assumptions: readonly string[];
+  /** Failures too. */
+  readonly warnings: readonly string[];
+  /** A study of parts has its axes and points only in these. */
+  readonly parts?: readonly SweepGrid[];
+}
+
+export interface SearchData extends Heading {
   readonly kind: "search";
   readonly found: Optimization;
   /** If the same folder also holds the whole sweep. */

@@ -146,6 +146,7 @@ export async function recordOf(
     axes: labelAxes(axes, clockHz),
     seeds,
     summarize,
+    hasAccounts: true,
     baseline,
     files: inputs.digests,
     metrics,

@@ -110,17 +110,24 @@ describeWithTools("the report of a sweep", ["chromium"], () => {
       expect(await captionOf(page, id)).toMatch(/diagonal.*: 60 dropped dependencies a frame, loss unknown/);
   });
 
-  test("names the fastest policy of each cell", async () => {
+  test("names the fastest policy of each cell, and no winner where comparisons.csv doubts its lead", async () => {
     const page = await open(folder);
-    const winners = [2, 4, 12].map(
-      (cores) =>
-        rows.filter((row) => row["chip.cores"] === cores).sort((a, b) => a["seconds.mean"] - b["seconds.mean"])[0][
-          "policy.name"
-        ],
-    );
-    expect(new Set(winners).size).toBeGreaterThan(1);
+    const comparisons = readCsv(folder, "comparisons.csv");
+    const leaders = [2, 4, 12].map((cores) => {
+      const at = (row) => row["chip.cores"] === cores;
+      const fastest = rows.filter(at).sort((a, b) => a["seconds.mean"] - b["seconds.mean"])[0]["policy.name"];
+      const pairs = comparisons
+        .filter((row) => at(row) && row.doubt)
+        .map((row) => [row["policy.name"], row["against.policy.name"]]);
+      return POLICIES.filter(
+        (name) => name === fastest || pairs.some((pair) => pair.includes(fastest) && pair.includes(name)),
+      );
+    });
+    const winners = leaders.filter((names) => names.length === 1).flat();
+    expect([winners.length, new Set(winners).size]).toEqual([2, 2]);
     expect(await page.locator('#winners [aria-label="text"] tspan:first-child').allTextContents()).toEqual(winners);
-    expect(parseCsv(await save(page, "winners", "CSV")).map(({ winner }) => winner)).toEqual(winners);
+    const saved = parseCsv(await save(page, "winners", "CSV"));
+    expect(saved.map(({ winner }) => winner)).toEqual(leaders.map((names) => names.join(" = ")));
   });
 
   test("opens a study of parts with each one's frame rates and verdict, and shows one part in detail", async () => {
@@ -149,7 +156,7 @@ describeWithTools("the report of a sweep", ["chromium"], () => {
     await page.click('#table th button:text-is("Efficiency (%)")');
     const sorted = rows.toSorted((a, b) => a["efficiency.mean"] - b["efficiency.mean"]);
     expect(await cores()).toEqual(sorted.map((row) => row["chip.cores"]));
-    expect(sorted).toMatchObject(parseCsv(await save(page, "table", "CSV")).map(({ error: _, ...row }) => row));
+    expect(sorted).toMatchObject(parseCsv(await save(page, "table", "CSV")));
   });
 
   test("maps bandwidth × set-up time as M / W + T0 says, at the chosen value of a third axis", async () => {

@@ -2,6 +2,7 @@ import { expect, test } from "vitest";
 import { Price } from "../../../sim/io/text/given-up.ts";
 import { Sweep } from "../../../sim/tools/report/page/sweep/axes.ts";
 import { verdictOf } from "../../../sim/tools/report/page/sweep/verdict.ts";
+import { accountOf } from "../../../sim/tools/sweep/results/account.ts";
 
 /** A run on 10 cores that computes for 1,000 cycles; its cores are idle for whatever `figures` leave. */
 function run(makespanCycles, figures = {}) {
@@ -16,22 +17,26 @@ function run(makespanCycles, figures = {}) {
 }
 
 /** `runs` has those of the policies a, b and c at each value of the column. A failed run is null. */
-function verdict(column, runs, margin = 0) {
+function verdict(column, runs, noise = 0) {
   const metrics = [...new Set(Object.values(runs).flatMap((pair) => pair.flatMap((one) => Object.keys(one ?? {}))))];
   const points = Object.values(runs).flatMap((pair, place) =>
     pair.map((one, policy) => ({
       at: [place, policy],
       means: metrics.map((name) => (one ? (name in one ? one[name] : 0) : null)),
-      margins: metrics.map(() => margin),
-      error: one ? null : "failed",
+      account: accountOf(
+        (noise ? [-noise, 0, noise] : [0]).map((offset) => ({
+          metrics: { seconds: one && one.seconds + policy * offset },
+          codedWarnings: [],
+        })),
+      ),
     })),
   );
   const axes = [
     { role: column === "chip.cores" ? "cores" : null, variables: [{ column, cells: Object.keys(runs).map(Number) }] },
     { role: "policy", variables: [{ column: "policy", cells: ["a", "b", "c"] }] },
   ];
-  const sweep = new Sweep({ axes, metrics, points, seeds: margin ? 3 : 1 });
-  return verdictOf(sweep, points, sweep.allAxes[0], sweep.policy, sweep.metric("seconds"));
+  const sweep = new Sweep({ axes, metrics, points, seeds: noise ? 3 : 1 });
+  return verdictOf(sweep, points, sweep.allAxes[0], sweep.policy);
 }
 
 test("names each stretch's winner, its widest lead, the reason and the price", () => {
@@ -57,11 +62,12 @@ test("explains a change of the lead against the policy that lost it, and names a
 
 test("makes no winner of a tie, of noise or of a rival's failure", () => {
   expect(verdict("chip.cores", { 2: [run(200), run(200)], 4: [run(201), run(200)], 8: [null, run(200)] })).toEqual([
-    "From 2 to 4 cores, a and b are level (within 1%).",
+    "From 2 to 4 cores, a and b are tied or within 1%.",
     "At 8 cores, only b has a result.",
   ]);
+  // Differences of 10 − d, 10 and 10 + d have an interval of ± 4.303 d ÷ √3, which reaches 0 at d = 4.03.
   const close = { 2: [run(200), run(210)], 4: [run(210), run(200)] };
-  expect(verdict("chip.cores", close, 6)).toEqual(["From 2 to 4 cores, a and b are level (within 1% or the noise)."]);
+  expect(verdict("chip.cores", close, 4.1)).toEqual(["From 2 to 4 cores, a and b are within the noise."]);
   expect(verdict("chip.cores", close, 4)).toHaveLength(2);
 });
 

@@ -42,7 +42,7 @@ describeWithTools("other programs", [{ name: "pandas", present: Boolean(python) 
     const { output } = awkwardStudy();
     const pandas = `import pandas
 r, s = pandas.read_csv("results.csv"), pandas.read_csv("summary.csv")
-assert list(r.select_dtypes(exclude="number")) == ["name", "policy", "error"]
+assert list(r.select_dtypes(exclude="number")) == ["name", "policy", "notes", "error"]
 print(len(r), r["${COLUMN}"].sum(), r["makespanCycles"].sum(), s["makespanCycles.mean"].sum())`;
     expect(output(python, "-c", pandas)).toEqual(EXPECTED);
 

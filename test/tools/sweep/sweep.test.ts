@@ -37,7 +37,15 @@ test("each row holds every number that a single run of its point gives", async (
   run("sweep s.yaml --set chip=c80 --vary chip.cores=1,3 --vary chip.transfer.setup=1us,500ns --vary seed=9,4 --out o");
   const results = rows("o/results.csv");
   expect(results).toHaveLength(8);
-  for (const { "chip.cores": cores, "chip.transfer.setup (us)": setup, error, warnings, ...row } of results) {
+  for (const {
+    "chip.cores": cores,
+    "chip.transfer.setup (us)": setup,
+    error,
+    warnings,
+    notes,
+    meshModel,
+    ...row
+  } of results) {
     const set = { chip: "c80", "chip.cores": cores, "chip.transfer.setup": `${setup} us`, seed: row.seed };
     const {
       version: _version,
@@ -47,7 +55,7 @@ test("each row holds every number that a single run of its point gives", async (
     expect(row).toEqual(
       Object.fromEntries(flatten(summary).map(([key, value]) => [key, value === null ? "" : `${+value}`])),
     );
-    expect([error, warnings]).toEqual(["", expected.join(" | ")]);
+    expect([error, notes, meshModel, warnings]).toEqual(["", "", "", expected.join(" | ")]);
   }
 });
 
@@ -57,7 +65,7 @@ test("a combination that cannot run is a row with its error, and the exit status
   const error = "policy.rows: 2×3 groups need 6 cores, but the chip has 4.";
   expect(status).toBe(1);
   expect(stdout).toMatch(/4 +failed/);
-  expect(stderr).toContain(`2 of 4 runs failed.\n  2 runs: ${error}`);
+  expect(stderr).toContain(`2 of 4 runs failed.\n  At chip.cores 4, 2 runs: ${error}`);
   expect(rows("out/results.csv").map((row) => [row.error, row.speedup > 0])).toEqual([
     [error, false],
     [error, false],

@@ -18,10 +18,10 @@ export function curveView({ label, path }: Control, data: SweepData, command: st
   const [along] = sweep.allAxes;
   // On any other axis the baseline moves too, and the speed-up would hide a loss.
   const first = sweep.metric(along.role === "cores" ? "speedup" : "seconds");
-  const metrics = first && !data.drivesBareMesh ? [...new Set([first, ...sweep.metrics])] : sweep.metrics;
+  const metrics = first && !sweep.drivesBareMesh ? [...new Set([first, ...sweep.metrics])] : sweep.metrics;
   return [
     curveFigure("curves", `Sweep: ${label ?? path}`, sweep, metrics, [along]),
-    ...data.warnings.map((warning) => html("p", { class: "notice" }, `Some points did not run. The first: ${warning}`)),
+    ...data.warnings.map((warning) => html("p", { class: "notice" }, `Warning: ${warning}`)),
     commandLine(command),
     html("p", { class: "caption" }, remark),
   ];

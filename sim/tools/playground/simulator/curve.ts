@@ -1,10 +1,13 @@
 import type { Summary } from "../../../engine/runtime/summary.ts";
 import { type Override, valueAt } from "../../../engine/scenario/overrides.ts";
 import type { Scenario } from "../../../engine/scenario/scenario.ts";
-import type { SweepData, SweepPoint } from "../../report/data.ts";
+import { studyData } from "../../report/study-data.ts";
 import { keyOf, resolveGrid } from "../../sweep/plan/axes.ts";
 import { labelAxes } from "../../sweep/plan/labels.ts";
-import { drivesBareMesh, numbersOf } from "../../sweep/results/numbers.ts";
+import { caveatsOf } from "../../sweep/results/caveats.ts";
+import { numbersOf } from "../../sweep/results/numbers.ts";
+import { outcomeOf } from "../../sweep/results/outcome.ts";
+import { pointOf, runFrom } from "../../sweep/results/points.ts";
 import type { Job, Outcome, SweepFlags } from "../messages.ts";
 
 /** Runs a point, of which `share` is done before and `step` more after it. A string says why it cannot run. */
@@ -26,32 +29,25 @@ export async function curveOf(scenario: Scenario, job: Job, runPoint: RunPoint):
     results.push(await runPoint(overrides, results.length / places.length, 1 / places.length));
   }
 
-  const figures = results.map((result) => (typeof result === "string" ? undefined : numbersOf(result)));
-  const metrics = [...(figures.find(Boolean)?.keys() ?? [])].filter((metric) => metric !== "formatVersion");
-  if (metrics.length === 0) return { kind: "error", message: String(results[0]) };
-  const points = places.map((at, point): SweepPoint => {
-    const result = results[point];
-    const means = metrics.map((metric) => figures[point]?.get(metric) ?? null);
-    return { at, means, margins: [], error: typeof result === "string" ? result : null };
-  });
+  const first = results.find((result) => typeof result !== "string");
+  if (!first) return { kind: "error", message: String(results[0]) };
   const axes = varied.map((variable) => ({ variables: [{ ...variable, origin: "the sweep" }] }));
-  const data: SweepData = {
-    kind: "sweep",
-    name: scenario.name,
-    description: "",
-    settings: job.text,
-    version: job.version,
-    seeds: 1,
-    axes: labelAxes(axes, scenario.chip.clockHz).map(({ variables }) => ({
-      role: variables[0].path === "policy.name" ? "policy" : variables[0].path === "chip.cores" ? "cores" : null,
-      variables,
-    })),
-    metrics,
-    points,
-    drivesBareMesh: figures.some((numbers) => numbers && drivesBareMesh(Object.fromEntries(numbers))),
-    noise: "",
-    warnings: points.flatMap(({ error }) => error ?? []).slice(0, 1),
+  const plan = {
+    axes: labelAxes(axes, scenario.chip.clockHz),
+    seeds: [first.seed],
+    metrics: [...numbersOf(first).keys()],
   };
+  const points = results.map((result, point) => {
+    const warnings =
+      typeof result === "string" ? [] : result.warnings.map((text) => ({ code: "run", paths: [], text }) as const);
+    const outcome = typeof result === "string" ? { error: result } : outcomeOf(result, warnings, caveatsOf(axes));
+    return pointOf(plan, point, [runFrom(plan, first.seed, outcome)]);
+  });
+  const data = studyData(
+    { name: scenario.name, description: "", settings: job.text, version: job.version },
+    plan,
+    points,
+  );
   const flags = varied.map(({ path, values }) => ["--vary", path, values] as const);
   return { kind: "curve", data, flags: [...flags, ...pinned(scenario, flags)] };
 }

@@ -1,6 +1,6 @@
 import * as Plot from "@observablehq/plot";
-import { range, svg } from "./dom.ts";
-import { INK, type Ramp } from "./palette.ts";
+import { most, range, svg } from "./dom.ts";
+import { BLACK, PAPER, type Ramp } from "./palette.ts";
 
 const FONT_PIXELS = 12;
 const FONT_FAMILY = "Helvetica, Arial, sans-serif";
@@ -35,7 +35,7 @@ export function chart(options: Plot.PlotOptions, keys: readonly Key[] = []): Cha
   // As attributes, which drawing programs follow better than style sheets.
   plot.setAttribute("font-family", FONT_FAMILY);
   plot.setAttribute("font-size", String(FONT_PIXELS));
-  plot.setAttribute("color", INK);
+  plot.setAttribute("color", BLACK);
   addLegend(plot, keys);
   return plot;
 }
@@ -71,7 +71,7 @@ export function standingAlone(plot: Chart, title: string, caption: string): stri
   const texts = lines.map((line, row) => svg("text", { x: 4, y: y + height + 14 + KEY_ROW_PIXELS * row }, line));
   const copy = plot.cloneNode(true) as SVGSVGElement;
   copy.querySelector("style")?.remove();
-  copy.prepend(svg("title", {}, title), svg("rect", { ...box, fill: "white" }));
+  copy.prepend(svg("title", {}, title), svg("rect", { ...box, fill: PAPER }));
   copy.append(svg("g", { "aria-label": "caption", "text-anchor": "start" }, ...texts));
   copy.setAttribute("height", String(box.height));
   copy.setAttribute("viewBox", Object.values(box).join(" "));
@@ -157,6 +157,23 @@ export function spaced(
     return true;
   });
 }
+
+/**
+ * An x axis that names every category, `pixels` apart from `left` on: upright if the names fit, else slanted or on
+ * their sides. `margin` is the room that it needs below the chart.
+ */
+export function namingAxis(texts: readonly string[], pixels: number, left: number, label: string) {
+  const widths = texts.map(textWidth);
+  const staysInside = widths.every((width, place) => 0.82 * width < left + (place + 0.5) * pixels);
+  const degrees = most(widths) + 8 <= pixels ? 0 : pixels >= 2 * FONT_PIXELS && staysInside ? -35 : -90;
+  const margin = 42 + most(widths) * Math.sin((-degrees * Math.PI) / 180);
+  const text = (place: number): string => texts[place];
+  const labelled = { label, labelAnchor: "center", labelArrow: "none", labelOffset: margin - 3 } as const;
+  return { margin, mark: Plot.axisX(range(texts.length), { ...labelled, text, tickRotate: degrees }) };
+}
+
+/** The least distance between two names of such an axis. A chart that needs more width than it has is scaled down. */
+export const NAME_PIXELS = 13;
 
 export const tickText = (value: number): string => value.toLocaleString("en", { maximumSignificantDigits: 6 });
 

@@ -6,8 +6,10 @@ export type Row = Readonly<Record<string, number | string | null>>;
 
 export interface Drawing {
   readonly chart: Chart;
-  /** Says what is shown, and what is aggregated or left out. */
-  readonly caption: string;
+  /** Says what is shown, and what is aggregated or left out. Of a list, only the sentences count. */
+  readonly caption: string | readonly (string | false | 0 | null | undefined)[];
+  /** What the page says elsewhere, and a saved chart must say itself. */
+  readonly footnote?: string;
   /** What the chart says, as paragraphs. */
   readonly verdict?: readonly string[];
   /** The data behind the chart. */
@@ -76,8 +78,8 @@ export class Figure {
     private readonly draw: (width: number) => Drawing,
   ) {
     const saveSvg = button("SVG", "Save the chart as SVG", () => {
-      if (this.drawing)
-        download(`${id}.svg`, "image/svg+xml", standingAlone(this.drawing.chart, title, this.drawing.caption));
+      const caption = [`${title}.`, this.caption.textContent, this.drawing?.footnote].join(" ");
+      if (this.drawing) download(`${id}.svg`, "image/svg+xml", standingAlone(this.drawing.chart, title, caption));
     });
     const toolbar = html("div", { class: "controls" }, ...controls);
     const buttons = [saveSvg, csvButton(id, () => this.drawing?.rows() ?? [])];
@@ -96,7 +98,7 @@ export class Figure {
     this.drawnWidth = this.canvas.clientWidth;
     this.drawing = this.draw(Math.max(280, this.drawnWidth));
     this.canvas.replaceChildren(this.drawing.chart);
-    this.caption.textContent = this.drawing.caption;
+    this.caption.textContent = [this.drawing.caption].flat().filter(Boolean).join(" ");
     this.verdict.replaceChildren(...(this.drawing.verdict ?? []).map((text) => html("p", {}, text)));
     this.tooltip.hidden = true;
   }

@@ -10,8 +10,12 @@ const PURPLE = "#cc79a7";
 const SKY = "#56b4e9";
 const YELLOW = "#f0e442";
 
-export const INK = "#1a1a1a";
+// In dark mode style.css gives these three other colours, in the page but not in a saved chart.
+export const INK = "currentColor";
+export const PAPER = "white";
 export const BLANK = "#ececec";
+
+export const BLACK = "#1a1a1a";
 
 export const STATE_COLOURS: Readonly<Record<CoreState, string>> = {
   compute: SKY,
@@ -24,13 +28,17 @@ export const STATE_COLOURS: Readonly<Record<CoreState, string>> = {
   idle: BLANK,
 };
 
-export const CATEGORY_COLOURS = [BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, YELLOW];
+/** Those after the first seven are distinct only to full colour vision. */
+export const CATEGORY_COLOURS = [
+  ...[BLUE, ORANGE, GREEN, VERMILION, PURPLE, SKY, YELLOW],
+  ..."#8a63d2 #8c8c8c #8fb032 #a52a5f #3fd0c0 #96602d #f28b82 #2f6f3e #d633c4".split(" "),
+];
 
 /** Yellow is too faint for a line. */
-const LINE_COLOURS = [...CATEGORY_COLOURS.slice(0, -1), "#555555"];
-const SYMBOLS = ["circle", "square", "triangle", "diamond", "star", "cross"] as const;
+const LINE_COLOURS = CATEGORY_COLOURS.filter((colour) => colour !== YELLOW);
+const SYMBOLS = ["circle", "square", "triangle", "diamond", "star", "cross", "wye"] as const;
 
-/** Colours and symbols repeat with different periods, so 42 series differ in one or the other. */
+/** Colours and symbols repeat with different periods, so 105 series differ in one or the other. */
 export function seriesStyle(index: number) {
   return { colour: LINE_COLOURS[index % LINE_COLOURS.length], symbol: SYMBOLS[index % SYMBOLS.length] };
 }
@@ -51,8 +59,9 @@ export function ramp(scheme: "viridis" | "blues" | "orrd", low: number, high: nu
 
 /** Black or white, whichever reads better on a colour given as #rrggbb or rgb(). */
 export function inkOn(colour: string): string {
+  if (colour === BLANK || colour === PAPER) return INK;
   const [red, green, blue] = colour.startsWith("#")
     ? [1, 3, 5].map((at) => Number.parseInt(colour.slice(at, at + 2), 16))
     : (colour.match(/\d+/g) ?? []).map(Number);
-  return 0.299 * red + 0.587 * green + 0.114 * blue > 125 ? INK : "white";
+  return 0.299 * red + 0.587 * green + 0.114 * blue > 125 ? BLACK : "#ffffff";
 }

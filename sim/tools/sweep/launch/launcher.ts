@@ -2,11 +2,12 @@ import type { WorkerPool } from "../../runner/pool.ts";
 import type { AxisRequest } from "../plan/axes.ts";
 import { type JobList, type Shard, shardOf } from "../plan/jobs.ts";
 import { plainText } from "../plan/labels.ts";
+import type { Outcome } from "../results/outcome.ts";
 import type { Note } from "../store/folder.ts";
 import type { Inputs } from "../store/inputs.ts";
 import type { Journal } from "../store/journal.ts";
 import type { StudyRecord } from "../store/record.ts";
-import type { Outcome, RunTask } from "./point-runner.ts";
+import type { RunTask } from "./point-runner.ts";
 
 export type SweepProgress = (stage: "checking" | "running", done: number, total: number) => void;
 

@@ -1,6 +1,6 @@
 import { type InputError, isExplained } from "../../../engine/parameters/errors.ts";
 import type { InputFile } from "../../../engine/parameters/input-file.ts";
-import { settingWarning, type Warning } from "../../../engine/parameters/warnings.ts";
+import { settingWarning } from "../../../engine/parameters/warnings.ts";
 import type { Catalog } from "../../../engine/runtime/catalog.ts";
 import { speedsOf } from "../../../engine/runtime/chip.ts";
 import { measure } from "../../../engine/runtime/measure.ts";
@@ -15,8 +15,9 @@ import { NODE_HOST, openScenario } from "../../../io/node-host.ts";
 import { loadVariant } from "../../runner/runner.ts";
 import { coordinatesOf, countPoints, type Grid, overridesAt } from "../plan/grid.ts";
 import { plainText } from "../plan/labels.ts";
-import { type Caveat, caveatsOf, textsFor } from "../results/caveats.ts";
+import { type Caveat, caveatsOf } from "../results/caveats.ts";
 import { numbersOf } from "../results/numbers.ts";
+import { type Outcome, outcomeOf } from "../results/outcome.ts";
 import { digestOf } from "../store/digest.ts";
 
 /** All that a worker knows of its sweep. */
@@ -54,16 +55,6 @@ export interface RunTask {
   /** Further changes to the point, and a file that they name and that exists only here. */
   readonly set?: readonly Override[];
   readonly file?: { readonly name: string; readonly text: string };
-}
-
-/** What is kept of a run. It says nothing of where, when or by which command it ran. */
-export interface Outcome {
-  /** In the order of `metrics()`, without those that need the baseline. */
-  readonly values?: readonly (number | null)[];
-  readonly warnings?: readonly Warning[];
-  readonly error?: string;
-  /** The cause may lie outside the study, so the next call tries again. */
-  readonly retry?: boolean;
 }
 
 const SMALLEST_SCENARIO = { chip: "ideal", workload: { kind: "video", size: { rows: 1, cols: 1 } }, policy: "serial" };
@@ -157,17 +148,10 @@ export class PointRunner {
       const ignored = [...unknown.keys()].map((path) =>
         settingWarning(path, "is ignored where the chosen model has no such key.", "unknownKey"),
       );
-      const numbers = numbersOf(summarize(scenario, measured, null, own));
-      const inPlay = [...numbers.keys()].filter((name) => numbers.get(name));
       const paths = overrides.map(({ path }) => path);
       const caveats = this.caveats.get(paths.join()) ?? caveatsOf(this.setup.axes, paths);
       this.caveats.set(paths.join(), caveats);
-      const ofAxes = textsFor(caveats, inPlay).map((text): Warning => ({ code: "caveat", paths: [], text }));
-      const warnings = [...ofAxes, ...ignored, ...own].map(forRow);
-      return {
-        outcome: { values: [...numbers.values()], warnings: warnings.length > 0 ? warnings : undefined },
-        files,
-      };
+      return { outcome: outcomeOf(summarize(scenario, measured, null, own), [...ignored, ...own], caveats), files };
     } catch (thrown) {
       const error = asError(thrown);
       const text = plainText(isExplained(error) ? (error.detail ?? error.message) : String(error));
@@ -202,13 +186,6 @@ export class PointRunner {
     for (const { path, name } of draft.plugins) files.add(draft.locateFile(path, name));
     return loadVariant((kept) => Scenario.load(this.source, kept, this.catalog), overrides, unknown);
   }
-}
-
-/** A row must not depend on how the scenario's file was named or laid out, or on how the command was spelled. */
-function forRow(warning: Warning): Warning {
-  const { code, paths, reason } = warning;
-  const { text } = code === "ambiguousFile" ? settingWarning(paths[0], reason ?? "") : warning;
-  return { code, paths, text: plainText(text), reason: reason && plainText(reason) };
 }
 
 function asError(thrown: unknown): Error {

@@ -1,9 +1,8 @@
 import { unusedWarning, type Warning } from "../../../engine/parameters/warnings.ts";
 import { type Axis, countPoints, lengthOf } from "../plan/grid.ts";
 import { digestOf } from "../store/digest.ts";
-import type { StudyRecord } from "../store/record.ts";
 import { caveatsOf } from "./caveats.ts";
-import type { StudyPoint } from "./points.ts";
+import type { StudyPlan, StudyPoint } from "./points.ts";
 
 /** The simulator's effort, and what more cores change even if they do nothing. */
 const NO_RESULTS = new Set(["events", "cores", "equivalentCores", "efficiency", "breakdown.idle"]);
@@ -19,7 +18,7 @@ export class NoEffectCheck {
   /** Whether a run has given each caveat. They go before the runs' other warnings, of which only a few are shown. */
   private readonly caveats: Map<string, boolean>;
 
-  constructor({ axes }: StudyRecord) {
+  constructor({ axes }: StudyPlan) {
     this.axes = axes;
     this.caveats = new Map(caveatsOf(axes).map(({ text }) => [text, false]));
     this.dead = new Set([...axes.keys()].filter((axis) => lengthOf(axes[axis]) > 1));

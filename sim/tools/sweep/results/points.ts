@@ -2,23 +2,22 @@ import { textsOf, type Warning } from "../../../engine/parameters/warnings.ts";
 import { superlinearWarning } from "../../../engine/scenario/superlinear.ts";
 import type { FigureOf } from "../../../io/text/given-up.ts";
 import { isLoss } from "../../../io/text/given-up.ts";
-import type { Outcome } from "../launch/point-runner.ts";
 import { coordinatesOf } from "../plan/grid.ts";
 import { type AxisCell, cellsAt } from "../plan/labels.ts";
 import type { Journal } from "../store/journal.ts";
 import type { StudyRecord } from "../store/record.ts";
+import { type Account, type AccountedRun, accountOf } from "./account.ts";
+import type { Outcome } from "./outcome.ts";
 import { createEstimator, type Estimate } from "./statistics.ts";
 
+/** What reading a study's points takes. The playground has that much without a folder. */
+export type StudyPlan = Pick<StudyRecord, "axes" | "seeds" | "metrics">;
+
 /** One row of results.csv, without its point's settings. */
-export interface StudyRun {
+export interface StudyRun extends AccountedRun {
   readonly seed: number;
-  /** By dotted name; null where a figure does not apply, or the run failed. */
-  readonly metrics: Readonly<Record<string, number | null>>;
-  /** Empty if there is none, as is `error`. */
+  /** Empty if there is none. */
   readonly warnings: string;
-  readonly error: string;
-  /** @internal What `warnings` is made of. */
-  readonly codedWarnings: readonly Warning[];
 }
 
 export interface StudyPoint {
@@ -28,26 +27,33 @@ export interface StudyPoint {
   readonly cells: readonly AxisCell[];
   /** In the order of the seeds. */
   readonly runs: readonly StudyRun[];
+  readonly account: Account;
   /** Over the runs that have the figure; but a loss that one seed does not know has no mean. */
   estimate(metric: string): Estimate | null;
 }
 
+const estimateMean = createEstimator();
+
 /** The points in order, one at a time, with those of their runs that the journal has. */
 export function* pointsOf(record: StudyRecord, journal: Journal): Generator<StudyPoint> {
-  const estimateMean = createEstimator();
   for (let point = 0; point < journal.jobs.points; point++) {
-    const coordinates = coordinatesOf(record.axes, point);
     const runs = record.seeds.flatMap((_, seedIndex) => runOf(record, journal, point, seedIndex) ?? []);
-    yield {
-      coordinates,
-      cells: cellsAt(record.axes, coordinates),
-      runs,
-      estimate(metric) {
-        const isUnknown = isLoss(metric) && runs.some(({ metrics }) => metrics.cores && metrics[metric] === null);
-        return isUnknown ? null : estimateMean(runs.flatMap(({ metrics }) => metrics[metric] ?? []));
-      },
-    };
+    yield pointOf(record, point, runs);
   }
+}
+
+export function pointOf({ axes }: StudyPlan, point: number, runs: readonly StudyRun[]): StudyPoint {
+  const coordinates = coordinatesOf(axes, point);
+  return {
+    coordinates,
+    cells: cellsAt(axes, coordinates),
+    runs,
+    account: accountOf(runs),
+    estimate(metric) {
+      const isUnknown = isLoss(metric) && runs.some(({ metrics }) => metrics.cores && metrics[metric] === null);
+      return isUnknown ? null : estimateMean(runs.flatMap(({ metrics }) => metrics[metric] ?? []));
+    },
+  };
 }
 
 function runOf(record: StudyRecord, journal: Journal, point: number, seedIndex: number): StudyRun | undefined {
@@ -58,10 +64,10 @@ function runOf(record: StudyRecord, journal: Journal, point: number, seedIndex: 
 }
 
 /** With its speed-up, if the outcome of its `serial` baseline is given. */
-export function runFrom(record: StudyRecord, seed: number, outcome: Outcome, serial: Outcome | undefined): StudyRun {
-  const { values, warnings = [], error = "" } = outcome;
+export function runFrom(record: StudyPlan, seed: number, outcome: Outcome, serial?: Outcome): StudyRun {
+  const { values, warnings = [], error = "", meshModel = "" } = outcome;
   const metrics = Object.fromEntries(record.metrics.map((name, index) => [name, values?.[index] ?? null]));
-  const run = { seed, metrics, error, ...withTexts(warnings) };
+  const run = { seed, metrics, error, meshModel, ...withTexts(warnings) };
   if (!values || serial === undefined) return run;
   if (!serial.values) return { ...run, error: `no speed-up: ${serial.error}` };
   const { makespanCycles, cores } = metrics;

@@ -7,8 +7,10 @@ import { digestOfFile } from "../store/digest.ts";
 import { archive, changeStudy, FINAL_FILES, type Note, STUDY_FILES } from "../store/folder.ts";
 import type { Journal } from "../store/journal.ts";
 import type { StudyRecord } from "../store/record.ts";
+import { accountCells, accountOf } from "./account.ts";
 import { Comparer } from "./comparisons.ts";
 import { pointsOf } from "./points.ts";
+import { isSignificant } from "./race.ts";
 
 /** How a study stands. */
 export interface StudyStatus {
@@ -51,44 +53,51 @@ export function writeResults(
       });
     });
   };
+  // A study of an earlier release keeps its columns, so that reading it again changes no file.
+  const later = <T>(...cells: T[]): T[] => (record.hasAccounts ? cells : []);
   function* resultRows(): Generator<Cell[]> {
     for (const { cells, runs } of pointsOf(record, journal)) {
-      for (const { seed, metrics, warnings, error } of runs) {
+      for (const run of runs) {
+        const { seed, metrics, meshModel, warnings, error } = run;
         if (error) status.failed++;
-        yield [...cells, seed, ...record.metrics.map((name) => metrics[name]), warnings, error];
+        const figures = record.metrics.map((name) => metrics[name]);
+        yield [...cells, seed, ...figures, ...later(meshModel, accountCells(accountOf([run])).notes), warnings, error];
       }
     }
   }
   const averaged = record.metrics.filter((name) => name !== "formatVersion");
   function* summaryRows(): Generator<Cell[]> {
-    for (const { cells, runs, estimate } of pointsOf(record, journal)) {
-      const errors = runs.flatMap(({ error }) => error || []);
+    for (const { cells, runs, account, estimate } of pointsOf(record, journal)) {
+      const [{ failed }, { meshModel, notes, warnings, error }] = [account, accountCells(account)];
       const figures = averaged.map(estimate).flatMap((figure) => [figure?.mean, figure?.ci95]);
-      yield [...cells, runs.length - errors.length, errors.length, ...figures, errors[0]];
+      yield [...cells, runs.length - failed, failed, ...figures, ...later(meshModel, notes, warnings), error];
     }
   }
   const comparer = new Comparer(record.axes);
   const compared = record.axes[comparer.axis]?.variables ?? [];
   function* comparisonRows(): Generator<Cell[]> {
     for (const point of pointsOf(record, journal)) {
-      for (const { rivalPlace, metric, seeds, rivalMean, difference, ci95, isSignificant } of comparer.add(point)) {
+      for (const comparison of comparer.add(point)) {
+        const { rivalPlace, seeds, rivalMean, difference, ci95, doubt } = comparison;
         const rival = compared.map(({ cells }) => cells[rivalPlace]);
-        yield [...point.cells, ...rival, metric, seeds, rivalMean, difference, ci95, isSignificant];
+        const figures = [point.account.metric, seeds, rivalMean, difference, ci95, isSignificant(comparison)];
+        if (ci95 !== null || record.hasAccounts) yield [...point.cells, ...rival, ...figures, ...later(doubt)];
       }
     }
   }
 
-  const resultColumns = ["seed", ...record.metrics, "warnings", "error"];
+  const resultColumns = ["seed", ...record.metrics, ...later("meshModel", "notes"), "warnings", "error"];
   writeTable(missing > 0 ? STUDY_FILES.partial : STUDY_FILES.results, resultColumns, resultRows());
   if (missing > 0) return status;
   if (record.summarize) {
     const figures = averaged.flatMap((name) => [`${name}.mean`, `${name}.ci95`]);
-    writeTable(STUDY_FILES.summary, ["seeds", "failed", ...figures, "error"], summaryRows());
+    const account = [...later("meshModel", "notes", "warnings"), "error"];
+    writeTable(STUDY_FILES.summary, ["seeds", "failed", ...figures, ...account], summaryRows());
   }
   if (record.seeds.length > 1 && compared.length > 0) {
     const rival = compared.map(({ column }) => `against.${column}`);
     const figures = ["metric", "seeds", "against.mean", "difference.mean", "difference.ci95", "significant"];
-    writeTable(STUDY_FILES.comparisons, [...rival, ...figures], comparisonRows());
+    writeTable(STUDY_FILES.comparisons, [...rival, ...figures, ...later("doubt")], comparisonRows());
   }
   rmSync(join(directory, STUDY_FILES.partial), { force: true });
   return status;

@@ -8,9 +8,8 @@ import {
 } from "../../../io/text/saturation-text.ts";
 import type { Axis } from "../plan/grid.ts";
 import type { AxisCell, LabelledVariable } from "../plan/labels.ts";
-import type { StudyRecord } from "../store/record.ts";
-import { drivesBareMesh } from "./numbers.ts";
-import type { StudyPoint } from "./points.ts";
+import { MESH_LATENCY } from "./account.ts";
+import type { StudyPlan, StudyPoint } from "./points.ts";
 
 const MAX_TERMINAL_CURVES = 40;
 
@@ -34,22 +33,25 @@ export class SaturationSearch {
   private readonly axes: readonly Axis<LabelledVariable>[];
   private readonly curves = new Map<string, Curve>();
 
-  constructor({ axes }: Pick<StudyRecord, "axes">) {
+  constructor({ axes }: StudyPlan) {
     this.axes = axes;
     this.axis = axes.findIndex(
       ({ variables: [{ path, cells }, other] }) => !other && cells.length > 1 && LOAD_PATHS.includes(path),
     );
   }
 
-  add({ coordinates, runs, estimate }: StudyPoint): void {
-    if (this.axis < 0 || !runs.some(({ metrics }) => drivesBareMesh(metrics))) return;
+  add({ coordinates, account, estimate }: StudyPoint): void {
+    if (this.axis < 0 || account.metric !== MESH_LATENCY) return;
     const load = this.axes[this.axis].variables[0].cells[coordinates[this.axis]];
     if (typeof load !== "number") return;
     const key = coordinates.with(this.axis, 0).join();
     const curve = this.curves.get(key) ?? { coordinates, loads: [] };
     this.curves.set(key, curve);
-    const isSaturated = runs.some(({ metrics }) => metrics["mesh.saturated"]);
-    curve.loads.push({ load, isSaturated, acceptedRate: estimate("mesh.acceptedRate")?.mean ?? 0 });
+    curve.loads.push({
+      load,
+      isSaturated: account.saturated > 0,
+      acceptedRate: estimate("mesh.acceptedRate")?.mean ?? 0,
+    });
   }
 
   results(): Saturation[] {

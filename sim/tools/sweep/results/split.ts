@@ -1,20 +1,19 @@
 import { coordinatesOf, countPoints, variablesOf } from "../plan/grid.ts";
 import { cellsAt } from "../plan/labels.ts";
-import type { StudyRecord } from "../store/record.ts";
-import type { StudyPoint } from "./points.ts";
+import type { StudyPlan, StudyPoint } from "./points.ts";
 
 /** A part as a study of its own, with an axis of one value for each path that only other parts vary. */
 export interface StudyPart {
   /** Empty for a study without parts, which is its own only part. */
   readonly names: readonly string[];
-  readonly record: StudyRecord;
+  readonly plan: StudyPlan;
   readonly points: Iterable<StudyPoint>;
 }
 
 /** Reads `points` once, so all of a part's points must be taken before the next part is. */
-export function* splitStudy(record: StudyRecord, points: Iterable<StudyPoint>): Generator<StudyPart> {
-  const [first, ...shared] = record.axes;
-  if (!first?.parts) return yield { names: [], record, points };
+export function* splitStudy(plan: StudyPlan, points: Iterable<StudyPoint>): Generator<StudyPart> {
+  const [first, ...shared] = plan.axes;
+  if (!first?.parts) return yield { names: [], plan, points };
   const source = points[Symbol.iterator]();
   let start = 0;
   for (const { names, axes: own } of first.parts) {
@@ -29,7 +28,7 @@ export function* splitStudy(record: StudyRecord, points: Iterable<StudyPoint>): 
         yield { ...source.next().value, coordinates, cells: cellsAt(axes, coordinates) };
       }
     }
-    yield { names, record: { ...record, axes }, points: pointsOfPart() };
+    yield { names, plan: { ...plan, axes }, points: pointsOfPart() };
     start += countPoints(own);
   }
 }

@@ -1,5 +1,4 @@
-import { createRequire } from "node:module";
-import type JStat from "jstat";
+import { loadJStat } from "./jstat.ts";
 
 export interface Estimate {
   readonly mean: number;
@@ -17,13 +16,7 @@ export function createEstimator(): (samples: readonly number[]) => Estimate | nu
     const mean = samples[0] + samples.reduce((sum, sample) => sum + (sample - samples[0]), 0) / count;
     if (count === 1) return { mean, ci95: null };
     const variance = samples.reduce((sum, sample) => sum + (sample - mean) ** 2, 0) / (count - 1);
-    quantiles[count] ??= upperQuantile(count - 1);
+    quantiles[count] ??= loadJStat().studentt.inv(0.975, count - 1);
     return { mean, ci95: quantiles[count] * Math.sqrt(variance / count) };
   };
-}
-
-/** The library is slow to load, and only a study with seeds needs it. */
-function upperQuantile(degreesOfFreedom: number): number {
-  const jStat: typeof JStat = createRequire(import.meta.url)("jstat");
-  return jStat.studentt.inv(0.975, degreesOfFreedom);
 }

@@ -5,7 +5,7 @@ import { type Axis, countPoints, lengthOf, variablesOf } from "../plan/grid.ts";
 import { type AxisCell, cellsAt, columnsOf, type LabelledVariable, settingsText, shownCell } from "../plan/labels.ts";
 import { nameOf } from "../plan/parts.ts";
 import type { StudyRecord } from "../store/record.ts";
-import { drivesBareMesh } from "./numbers.ts";
+import { absenceOf, MESH_LATENCY, notesOf } from "./account.ts";
 import { figuresAt, type StudyPoint } from "./points.ts";
 import type { StudyPart } from "./split.ts";
 
@@ -26,7 +26,7 @@ const MISSES = [
   { metric: "l1.misses", title: "L1 misses" },
   { metric: "l2.misses", title: "L2 misses" },
 ];
-const LATENCY = { metric: "mesh.meanLatencyCycles", title: "Latency (cycles)" };
+const LATENCY = { metric: MESH_LATENCY, title: "Latency (cycles)" };
 const MISSED = { metric: "live.missedFrames", title: "Missed frames" };
 const LIVE_LATENCY = { metric: "live.p99LatencySeconds", title: "p99 latency (ms)", scale: 1e3 };
 const ACCEPTED = { metric: "mesh.acceptedRate", title: "Accepted (flits per node and cycle)" };
@@ -47,7 +47,7 @@ export class StudyTable {
     this.across = fitting.find((axis) => choosesPolicy(axis) && lengthOf(axis) > 1) ?? fitting.at(-1);
   }
 
-  add({ names, record: { axes } }: StudyPart, point: StudyPoint): void {
+  add({ names, plan: { axes } }: StudyPart, point: StudyPoint): void {
     const { coordinates } = point;
     const textAt = (axis: number): string =>
       cellsAt([axes[axis]], [coordinates[axis]], shownCell).map(cellText).join(", ");
@@ -84,7 +84,7 @@ export class StudyTable {
       ? across.variables[0].cells.map((_, place) => cellsAt([across], [place], shownCell).map(cellText).join(", "))
       : figures.map(({ title }) => title);
     const body = rows.map(({ labels, points }) => {
-      const texts = points.map((point) => figures.map((figure) => figureText(point, figure)));
+      const texts = points.map((point) => textsOf(point, figures));
       return [...labels.map(String), ...(across ? texts.map((cell) => cell.join(" / ")) : texts[0])];
     });
     const lines = [[...(axes[0]?.parts ? ["part", ""] : columnsOf(down)), ...heads], ...body];
@@ -111,7 +111,7 @@ export class StudyTable {
   private figures(points: readonly StudyPoint[]): Figure[] {
     const varies = (group: string): boolean => variablesOf(this.axes).some(({ path }) => path.startsWith(group));
     const has = ({ metric }: Figure): boolean => points.some((point) => point.estimate(metric)?.mean);
-    if (points.some(({ runs }) => drivesBareMesh(runs[0].metrics))) return [LATENCY, ACCEPTED];
+    if (points.some(({ account }) => account.metric === MESH_LATENCY)) return [LATENCY, ACCEPTED];
     if (has(LIVE_LATENCY)) return [MISSED, LIVE_LATENCY];
     const speed = has(FPS) ? FPS : TIME;
     const speeds = !has(SPEEDUP) ? [speed] : this.baselines.size > 1 ? [speed, SPEEDUP] : [SPEEDUP, speed];
@@ -123,17 +123,20 @@ export class StudyTable {
   }
 }
 
+/** The point's notes follow its last figure, unless they already stand in place of one. */
+function textsOf(point: StudyPoint, figures: readonly Figure[]): string[] {
+  const texts = figures.map((figure) => figureText(point, figure));
+  const notes = notesOf(point.account).filter((note) => !texts.includes(note));
+  return notes.length > 0 ? texts.with(-1, `${texts.at(-1)} (${notes.join("; ")})`) : texts;
+}
+
 function figureText(point: StudyPoint, { metric, scale = 1 }: Figure): string {
   const estimate = point.estimate(metric);
-  const hasFailed = point.runs.some(({ error }) => error);
-  const isSaturated = metric === LATENCY.metric && point.estimate("mesh.saturated")?.mean;
-  if (!estimate) return hasFailed ? "failed" : isSaturated ? "saturated" : "-";
+  if (!estimate) return absenceOf(point.account, metric) || "-";
   const { mean, ci95 } = estimate;
-  const growth = metric === LIVE_LATENCY.metric && point.estimate("live.overloaded")?.mean ? " (growing)" : "";
-  const remark = hasFailed ? " (some failed)" : isSaturated ? " (some saturated)" : growth;
   const isCount = metric === MISSED.metric && Number.isInteger(mean);
   const digits = isCount || Math.abs(mean * scale) >= 1000 ? formatCount(mean * scale) : (mean * scale).toPrecision(4);
-  return `${digits}${ci95 ? ` ± ${formatNumber(Number((ci95 * scale).toPrecision(2)))}` : ""}${remark}`;
+  return `${digits}${ci95 ? ` ± ${formatNumber(Number((ci95 * scale).toPrecision(2)))}` : ""}`;
 }
 
 function cellText(cell: AxisCell): string {

@@ -1,8 +1,8 @@
 import { createHash, randomBytes } from "node:crypto";
 import { appendFileSync, closeSync, existsSync, fdatasyncSync, openSync, readdirSync, readSync } from "node:fs";
 import { join } from "node:path";
-import type { Outcome } from "../launch/point-runner.ts";
 import { JobList } from "../plan/jobs.ts";
+import type { Outcome } from "../results/outcome.ts";
 import { STUDY_FILES } from "./folder.ts";
 import { migrateWarnings } from "./migrate-warnings.ts";
 import { idOf, type StudyRecord } from "./record.ts";
@@ -82,12 +82,12 @@ export class Journal {
   }
 
   /** The line survives the death of the process once this returns. */
-  append(job: number, { values, warnings, error, retry }: Outcome): void {
-    this.write({ job, seed: this.jobs.taskOf(job).seed, values, warnings, error, retry });
+  append(job: number, { values, warnings, meshModel, error, retry }: Outcome): void {
+    this.write({ job, seed: this.jobs.taskOf(job).seed, values, warnings, meshModel, error, retry });
   }
 
-  appendOffGrid(key: string, { values, warnings, error }: Outcome): void {
-    this.write({ key, values, warnings, error });
+  appendOffGrid(key: string, { values, warnings, meshModel, error }: Outcome): void {
+    this.write({ key, values, warnings, meshModel, error });
   }
 
   close(): void {

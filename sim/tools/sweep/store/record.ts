@@ -27,6 +27,8 @@ export interface StudyRecord extends SweepSetup {
   readonly seeds: readonly number[];
   /** Whether seeds were asked for, so that summary.csv is written. */
   readonly summarize: boolean;
+  /** Whether the CSV files have the columns that came after 0.2.0, such as `notes`. */
+  readonly hasAccounts?: boolean;
   readonly files: readonly InputDigest[];
   /** The dotted names of each run's numbers. */
   readonly metrics: readonly string[];

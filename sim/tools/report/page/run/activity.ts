@@ -8,8 +8,7 @@ import type { Clock } from "./clock.ts";
 
 export const ACTIVITY_TITLE = "Active cores";
 
-const LINE = CATEGORY_COLOURS[0];
-const AREA = "#bbe1f6";
+const [LINE, , , , , AREA] = CATEGORY_COLOURS;
 
 export function activityFigure(
   { summary, part }: RunData,
@@ -31,7 +30,7 @@ export function activityFigure(
         x: clock.axis(startCycle, endCycle, width),
         y: { domain: [0, top], label: "Cores computing", ticks: wholeTicks(top, 6), tickFormat: "d", grid: true },
         marks: [
-          Plot.areaY(drawn, { ...stepped, y1: isAggregated ? "least" : 0, y2: "most", fill: AREA, fillOpacity: 0.8 }),
+          Plot.areaY(drawn, { ...stepped, y1: isAggregated ? "least" : 0, y2: "most", fill: AREA, fillOpacity: 0.5 }),
           Plot.lineY(drawn, { ...stepped, y: "mean", stroke: LINE, strokeWidth: steps.length > width / 4 ? 1 : 1.5 }),
           Plot.ruleY([averageActiveCores], { strokeDasharray: "5 4" }),
         ],

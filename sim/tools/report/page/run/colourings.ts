@@ -19,7 +19,7 @@ export const COLOURINGS = {
       keys: areDistinct ? cores.map((core) => swatch(`core ${core}`, colourOf(core))) : [],
       note: areDistinct
         ? ""
-        : `Colours repeat every ${CATEGORY_COLOURS.length} cores; white lines part the blocks of different cores.`,
+        : `Colours repeat every ${CATEGORY_COLOURS.length} cores; thin lines part the blocks of different cores.`,
       colourOf: ({ core }) => colourOf(core),
     };
   },

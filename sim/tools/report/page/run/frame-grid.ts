@@ -79,9 +79,7 @@ export function frameFigure(
         note,
         tasks.frameCount < allFrames &&
           `To keep this file small it holds only the first ${tasks.frameCount} of ${allFrames} frames; tasks.csv has them all.`,
-      ]
-        .filter(Boolean)
-        .join(" "),
+      ],
       rows: () => blocks.map(({ tasks: _, ...block }) => ({ frame: loadedFrame, ...block })),
       describe: (event) => describeBlockAt(grid, pointerIn(plot, event)),
     };

@@ -2,7 +2,7 @@ import type * as Plot from "@observablehq/plot";
 import { counted, formatCount } from "../../../../io/text/format.ts";
 import { layer } from "../chart.ts";
 import { box, fixed, groupBy, svg } from "../dom.ts";
-import { BLANK, INK, inkOn } from "../palette.ts";
+import { BLANK, INK, inkOn, PAPER } from "../palette.ts";
 import type { Block, Progress } from "./blocks.ts";
 
 /** A frame at one moment, and the pixels that show it. */
@@ -53,7 +53,7 @@ export function gridLayers(grid: Grid, colourOf: (block: Block) => string, isByC
       width * height === region.length && region.every(({ col }) => col >= first.col && col <= last.col);
     if (!isRectangle || width * cell < NUMBER_PIXELS.width || height * cell < NUMBER_PIXELS.height) return [];
     const isSolid = region.every(({ row, col }) => ["running", "done"].includes(progress[row * cols + col]));
-    const fill = isSolid ? inkOn(colourOf(first)) : "currentColor";
+    const fill = isSolid ? inkOn(colourOf(first)) : INK;
     return [
       svg("text", { x: xOf(first.col + width / 2), y: yOf(first.row + height / 2) + 4, fill }, String(first.core)),
     ];
@@ -69,12 +69,12 @@ export function gridLayers(grid: Grid, colourOf: (block: Block) => string, isByC
       ),
     ),
     path("partly done", {
-      fill: "white",
+      fill: PAPER,
       "fill-opacity": 0.55,
       d: inState("partly done"),
       "shape-rendering": "crispEdges",
     }),
-    path("borders", { stroke: "white", "stroke-width": Math.min(1, cell / 8), d: borders.join("") }),
+    path("borders", { stroke: PAPER, "stroke-width": Math.min(1, cell / 8), d: borders.join("") }),
     layer("cores", () => (isByCore ? regions().flatMap(numberOf) : [])),
     path("running", { fill: "none", stroke: INK, "stroke-width": Math.min(2, cell / 4), d: inState("running") }),
   ];

@@ -196,9 +196,7 @@ export function meshFigure(
           "The slanted arrows are a tile's ports: towards it where flits enter the network, and away where they leave.",
         "Shares are of the whole run. Unused links are left out, and unused tiles are grey.",
         missing.length > 0 && `The tiles need ${missing.join(" and ")}, which this run did not write.`,
-      ]
-        .filter(Boolean)
-        .join(" "),
+      ],
       rows: (): Row[] => [
         ...shown.map((link) => ({ part: "link", ...link })),
         ...[...shares].map(([tile, utilization]) => ({

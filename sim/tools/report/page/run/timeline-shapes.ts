@@ -1,6 +1,6 @@
 import { CORE_STATES } from "../../../../engine/runtime/records.ts";
 import { box, fixed, svg } from "../dom.ts";
-import { INK, STATE_COLOURS } from "../palette.ts";
+import { INK, PAPER, STATE_COLOURS } from "../palette.ts";
 import { firstAbove, spansWithin, startOf, type Timeline } from "./spans.ts";
 
 /** A range of time and of cores, and the pixels that show it. */
@@ -110,7 +110,7 @@ export function pathShapes({ pathCycles, pathCores }: Timeline, view: Viewport):
   const width = last - first > view.width / 2 ? 0.8 : 1.6;
   const line = { d, fill: "none", "stroke-linejoin": "round" };
   return [
-    svg("path", { ...line, stroke: "white", "stroke-opacity": 0.7, "stroke-width": 2 * width }),
+    svg("path", { ...line, stroke: PAPER, "stroke-opacity": 0.7, "stroke-width": 2 * width }),
     svg("path", { ...line, stroke: INK, "stroke-width": width }),
   ];
 }

@@ -1,4 +1,6 @@
 import { type FigureOf, givenUp } from "../../../../io/text/given-up.ts";
+import { accountCells, MESH_LATENCY, notesOf } from "../../../sweep/results/account.ts";
+import { Remarks } from "../../../sweep/results/remarks.ts";
 import type { SweepAxis, SweepData, SweepPoint } from "../../data.ts";
 import { Choice, range } from "../dom.ts";
 import type { Row } from "../figure.ts";
@@ -70,7 +72,15 @@ export class Axis {
   }
 }
 
+/** Stands beside a point that has notes or warnings, in every chart. */
+export const NOTE_MARK = "†";
+
+export const isNoted = ({ account }: SweepPoint): boolean => notesOf(account).length + account.warnings.length > 0;
+
+export const markOf = (...points: SweepPoint[]): string => (points.some(isNoted) ? ` ${NOTE_MARK}` : "");
+
 export class Sweep {
+  readonly drivesBareMesh: boolean;
   readonly allAxes: readonly Axis[];
   /** Those with more than one value: cores first, then the other numbers, and the policy last. */
   readonly axes: readonly Axis[];
@@ -82,7 +92,8 @@ export class Sweep {
     const rank = ({ role, numbers }: Axis): number => (role === "policy" ? 3 : role === "cores" ? 0 : numbers ? 1 : 2);
     this.allAxes = data.axes.map((axis, index) => new Axis(axis, index));
     this.axes = this.allAxes.filter(({ texts }) => texts.length > 1).sort((a, b) => rank(a) - rank(b));
-    this.metrics = metricsOf(data);
+    this.drivesBareMesh = data.points.some(({ account }) => account.metric === MESH_LATENCY);
+    this.metrics = metricsOf(data, this.drivesBareMesh);
     this.policy = this.axes.find(({ role }) => role === "policy");
   }
 
@@ -91,7 +102,8 @@ export class Sweep {
   }
 
   rowOf(point: SweepPoint, metrics: readonly Metric[]): Row {
-    return Object.assign({}, ...[...this.allAxes, ...metrics].map((columns) => columns.cellsOf(point)));
+    const cells = [...this.allAxes, ...metrics].map((columns) => columns.cellsOf(point));
+    return Object.assign({}, ...cells, accountCells(point.account));
   }
 
   readonly figuresOf =
@@ -108,8 +120,32 @@ export class Sweep {
       ...this.axes.map((axis) => `${axis.label}: ${axis.textOf(point)}`),
       ...metrics.map((metric) => `${metric.label}: ${metric.textOf(point)}`),
       ...(this.priceOf(point) ? [`Gives up: ${this.priceOf(point)}`] : []),
-      ...(point.error ? [point.error] : []),
+      ...Object.values(accountCells(point.account)).filter(Boolean),
     ].join("\n");
+  }
+
+  /** The accounts of a chart's points, as sentences for its caption and for its footnote. */
+  accountsOf(points: readonly SweepPoint[]): { notes: string; footnote: string } {
+    const axes = this.axes.filter((axis) => new Set(points.map(axis.placeOf)).size > 1);
+    // A unit of several words is left to the chart's axis.
+    const grid = {
+      name: "",
+      axes: axes.map(({ label, texts }) => ({ label: label.replace(/ \(\S+ .*\)$/, ""), texts })),
+    };
+    const [notes, warnings] = [new Remarks(), new Remarks()];
+    for (const point of points) {
+      const [{ account }, at] = [point, axes.map((axis) => axis.placeOf(point))];
+      if (account.failed === account.samples.length) notes.add(`failed: ${account.error}`, grid, at);
+      notes.addNotes(account, grid, at);
+      if (account.warnings.length > 0) notes.add("a warning", grid, at);
+      for (const warning of account.warnings) warnings.add(warning, grid, at);
+    }
+    const text = (remarks: Remarks): string =>
+      remarks
+        .lines(false)
+        .map((line) => line.replace(/\.?$/, "."))
+        .join(" ");
+    return { notes: `${points.some(isNoted) ? `${NOTE_MARK} ` : ""}${text(notes)}`, footnote: text(warnings) };
   }
 }
 
@@ -133,8 +169,8 @@ export class Slice {
     this.elements = [...this.choices, ...this.fixed.values()].map(({ element }) => element);
   }
 
-  /** The chosen axes, which differ, the points that lie in their plane, and a sentence that names it. */
-  take(): { axes: (Axis | undefined)[]; points: SweepPoint[]; note: string } {
+  /** The chosen axes, which differ, the points that lie in their plane, a sentence that names it, and their accounts. */
+  take() {
     const [first, second] = this.choices;
     if (second !== undefined && second.value === first.value)
       second.value = second.values.find((axis) => axis !== first.value) ?? second.value;
@@ -146,10 +182,14 @@ export class Slice {
       .filter(({ texts, column }) => texts.length === 1 && texts[0] !== "default" && column !== "chip.energy.estimate")
       .map((axis) => ({ axis, value: 0 }));
     const settings = [...single, ...held].map(({ axis, value }) => `${axis.label} = ${axis.texts[value]}`);
+    const points = this.sweep.data.points.filter((point) =>
+      held.every(({ axis, value }) => axis.placeOf(point) === value),
+    );
     return {
       axes,
-      points: this.sweep.data.points.filter((point) => held.every(({ axis, value }) => axis.placeOf(point) === value)),
+      points,
       note: settings.length === 0 ? "" : `At ${settings.join("; ")}.`,
+      ...this.sweep.accountsOf(points),
     };
   }
 }

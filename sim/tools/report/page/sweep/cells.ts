@@ -1,5 +1,5 @@
 import * as Plot from "@observablehq/plot";
-import { type Chart, chart, type Key, spaced, textWidth } from "../chart.ts";
+import { type Chart, chart, type Key, NAME_PIXELS, namingAxis, spaced, textWidth } from "../chart.ts";
 import { most } from "../dom.ts";
 import { inkOn } from "../palette.ts";
 import type { Axis } from "./axes.ts";
@@ -28,9 +28,12 @@ export function cellChart(
   keys: Key[],
 ): Chart {
   const rows = down?.places ?? [0];
-  const marginLeft = down ? Math.min(width / 2, 34 + most(down.texts.map(textWidth))) : 2;
-  const cellWidth = Math.min(MAX_CELL_WIDTH_PIXELS, (width - marginLeft - 4) / across.texts.length);
-  const cellHeight = Math.min(46, MAX_HEIGHT_PIXELS / rows.length);
+  const marginLeft = down ? 34 + most(down.texts.map(textWidth)) : 2;
+  // Every category needs its name, while numbers can be left out.
+  const least = (axis?: Axis): number => (axis?.numbers ? 0.5 : NAME_PIXELS);
+  const room = Math.max(width / 2, width - marginLeft - 4);
+  const cellWidth = Math.max(least(across), Math.min(MAX_CELL_WIDTH_PIXELS, room / across.texts.length));
+  const cellHeight = Math.max(least(down), Math.min(46, MAX_HEIGHT_PIXELS / rows.length));
   const fits = (lines: string[]): boolean =>
     lines.length * LINE_PIXELS <= cellHeight && lines.every((line) => textWidth(line) <= cellWidth - 4);
   const text = (["text", "shortText"] as const).find((key) => cells.every((cell) => fits(cell[key].split("\n"))));
@@ -39,36 +42,29 @@ export function cellChart(
     const textOf = (place: number): string => texts[place];
     return { ticks: spaced(places, (_, index) => index * pixels, textOf, sizeOf), tickFormat: textOf };
   };
-  // Every category needs its name, so names that do not fit are slanted rather than left out.
-  const nameWidth = most(across.texts.map(textWidth));
-  const isSlanted = across.numbers === null && nameWidth + 8 > cellWidth;
-  const marginBottom = isSlanted ? 42 + Math.min(120, 0.6 * nameWidth) : 42;
+  const names = across.numbers ? undefined : namingAxis(across.texts, cellWidth, marginLeft, across.label);
+  const [marginBottom, right] = [names?.margin ?? 42, marginLeft + cellWidth * across.texts.length];
   const band = { type: "band", padding: 0, tickSize: 0, tickPadding: 6, round: false } as const;
   return chart(
     {
-      width,
+      width: Math.max(width, right),
       height: 4 + rows.length * cellHeight + marginBottom,
       marginTop: 4,
       marginLeft,
       marginBottom,
-      marginRight: width - marginLeft - cellWidth * across.texts.length,
-      x: {
-        ...band,
-        domain: across.places,
-        label: across.label,
-        tickRotate: isSlanted ? -35 : 0,
-        ...ticks(across, cellWidth, isSlanted ? () => LINE_PIXELS : undefined),
-      },
+      marginRight: Math.max(0, width - right),
+      x: { ...band, domain: across.places, label: across.label, ...ticks(across, cellWidth) },
       y: down
         ? {
             ...band,
             domain: down.numbers ? rows.toReversed() : rows,
             label: down.label,
-            ...ticks(down, cellHeight, () => LINE_PIXELS),
+            ...ticks(down, cellHeight, () => LINE_PIXELS - 5),
           }
         : { ...band, axis: null },
       color: { type: "identity" },
       marks: [
+        names?.mark,
         Plot.cell(cells, {
           x: "x",
           y: "y",

@@ -1,7 +1,8 @@
 import * as Plot from "@observablehq/plot";
 import { counted } from "../../../../io/text/format.ts";
+import { absenceOf } from "../../../sweep/results/account.ts";
 import type { SweepPoint } from "../../data.ts";
-import { chart, lineKey, marginFor, spaced, tickText } from "../chart.ts";
+import { chart, lineKey, marginFor, NAME_PIXELS, namingAxis, spaced, tickText } from "../chart.ts";
 import { Choice, most, range } from "../dom.ts";
 import { Figure } from "../figure.ts";
 import { type Axis, Slice, type Sweep } from "./axes.ts";
@@ -35,7 +36,7 @@ export function curveFigure(
   const others = sweep.axes.filter((axis) => across.length > 1 || axis !== across[0]).toReversed();
   const slice = new Slice(sweep, { Against: across, Series: lead ? others.slice(0, 1) : others });
   const metric = new Choice("Show", metrics, ({ label }) => label);
-  const usual = isGeometric(across[0]) ? "log x" : "linear";
+  const usual = !isGeometric(across[0]) ? "linear" : across[0].role === "cores" && !lead ? "log x and y" : "log x";
   const scale = new Choice("Scale", lead ? [usual] : ["linear", "log x", "log x and y"], String, usual);
 
   // Once on a page: under the speed-up if there is such a chart.
@@ -43,7 +44,7 @@ export function curveFigure(
     id === (sweep.metric("speedup") && sweep.axes.some(({ role }) => role === "cores") ? "speedup" : "curves");
 
   return new Figure(id, title, [metric.element, ...slice.elements, scale.element], (width) => {
-    const { axes, points: all, note } = slice.take();
+    const { axes, points: all, note, notes, footnote } = slice.take();
     const [along, by] = axes as [Axis, Axis | undefined];
     const { numbers } = along;
     const y = metric.value;
@@ -64,17 +65,21 @@ export function curveFigure(
     const marginLeft = marginFor(top);
     const share = (value: number): number =>
       isLogX ? Math.log(value / first) / Math.log(last / first) : (value - first) / (last - first);
-    const textOf = (value: number): string => along.texts[numbers ? numbers.indexOf(value) : value];
-    const marksValues = !numbers || values.length <= MAX_MARKED_VALUES;
-    const missing = points.filter((point) => !y.has(point)).length;
+    const textOf = (value: number): string => along.texts[(numbers ?? []).indexOf(value)];
+    const room = Math.max(width - marginLeft - 20, numbers ? 0 : NAME_PIXELS * values.length);
+    const names = numbers ? undefined : namingAxis(along.texts, room / values.length, marginLeft, along.label);
+    const marginBottom = names?.margin ?? 42;
+    const missing = points.filter((point) => !y.has(point) && !absenceOf(point.account, y.name)).length;
+    const staysLinear = [scale.value !== "linear" && !isLogX && "x", scale.value === "log x and y" && !isLogY && "y"];
 
     return {
       chart: chart(
         {
           ...SERIES_SCALES,
-          width,
-          height: Math.min(340, Math.max(lead ? 240 : 260, 0.62 * width)),
+          width: marginLeft + room + 20,
+          height: Math.min(300, Math.max(lead ? 200 : 220, 0.54 * width)) + marginBottom,
           marginLeft,
+          marginBottom,
           x: {
             type: isLogX ? "log" : "linear",
             domain: [first, last],
@@ -88,8 +93,9 @@ export function curveFigure(
             label: y.label,
           },
           marks: [
+            names?.mark,
             // As a mark with `text`, since a logarithmic scale would blank some of the labels of `tickFormat`.
-            marksValues
+            numbers && values.length <= MAX_MARKED_VALUES
               ? Plot.axisX(
                   spaced(values, (value) => share(value) * (width - marginLeft - 40), textOf),
                   { text: textOf, label: along.label, labelAnchor: "center", labelArrow: "none" },
@@ -112,22 +118,24 @@ export function curveFigure(
       verdict: lead?.verdict(points),
       caption: [
         note,
-        (!lead || sweep.data.seeds > 1) && intervalNote(sweep),
+        (!lead || sweep.data.seeds > 1) && intervalNote(sweep, points),
+        notes,
+        ...staysLinear.map(
+          (axis) => axis && `The ${axis} axis stays linear: a logarithmic one takes only numbers above 0.`,
+        ),
         y.name in IDEALS && "Each point is measured against one core of its own chip.",
         namesPrices && priceNote(sweep, points),
-        missing > 0 &&
-          `Left out: ${counted(missing, "point")} without this figure (failed, saturated, unknown or not applicable).`,
-      ]
-        .filter(Boolean)
-        .join(" "),
+        missing > 0 && `Left out: ${counted(missing, "point")} for which this figure is unknown or does not apply.`,
+      ],
+      footnote,
       rows: () => points.map((point) => sweep.rowOf(point, [y])),
     };
   }).element;
 }
 
-/** Cores stay linear, on which the ideal speed-up is straight. */
+/** Up to 64 cores stay linear, on which the ideal speed-up is straight. */
 function isGeometric({ role, numbers }: Axis): boolean {
-  if (role === "cores" || numbers === null) return false;
+  if (numbers === null || (role === "cores" && most(numbers) <= 64)) return false;
   const sorted = numbers.toSorted((a, b) => a - b);
   const [least, median, greatest] = [sorted[0], sorted[(sorted.length - 1) >> 1], sorted[sorted.length - 1]];
   return least > 0 && greatest >= 16 * least && median <= greatest / 4;

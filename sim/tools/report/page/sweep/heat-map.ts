@@ -3,15 +3,16 @@ import { rampKey } from "../chart.ts";
 import { Choice } from "../dom.ts";
 import { Figure } from "../figure.ts";
 import { BLANK, ramp } from "../palette.ts";
-import { type Axis, Slice, type Sweep } from "./axes.ts";
+import { type Axis, markOf, Slice, type Sweep } from "./axes.ts";
 import { cellChart } from "./cells.ts";
+import { intervalNote } from "./series.ts";
 
 /** One figure over two axes. */
 export function heatMapFigure(sweep: Sweep): HTMLElement {
   const slice = new Slice(sweep, { Across: sweep.axes, Down: sweep.axes });
   const choice = new Choice("Show", sweep.metrics, ({ label }) => label);
   return new Figure("heat-map", "Heat map", [choice.element, ...slice.elements], (width) => {
-    const { axes, points, note } = slice.take();
+    const { axes, points, note, notes, footnote } = slice.take();
     const [across, down] = axes as Axis[];
     const metric = choice.value;
     const means = Float64Array.from(points.filter(metric.has), metric.meanOf).sort();
@@ -20,20 +21,19 @@ export function heatMapFigure(sweep: Sweep): HTMLElement {
       x: across.placeOf(point),
       y: down.placeOf(point),
       fill: metric.has(point) ? scale.colourOf(metric.meanOf(point)) : BLANK,
-      text: metric.textOf(point).replace(" ±", "\n±"),
-      shortText: metric.textOf(point).replace(/ ±.*/, ""),
+      text: metric.textOf(point).replace(/( ±|$)/, (sign) => `${markOf(point)}${sign && "\n±"}`),
+      shortText: metric.textOf(point).replace(/ ±.*/, "") + markOf(point),
       title: sweep.describe(point, [metric]),
     }));
-    const { seeds } = sweep.data;
     return {
       chart: cellChart(cells, across, down, width, [rampKey(metric.label, scale, formatNumber)]),
       caption: [
         note,
-        seeds > 1 && `Means of ${seeds} seeds ± their 95% confidence intervals.`,
+        sweep.data.seeds > 1 && intervalNote(sweep, points, "the numbers after ±"),
+        notes,
         means.length < points.length && "Grey cells have no such figure.",
-      ]
-        .filter(Boolean)
-        .join(" "),
+      ],
+      footnote,
       rows: () => points.map((point) => sweep.rowOf(point, [metric])),
     };
   }).element;

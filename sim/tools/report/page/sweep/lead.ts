@@ -14,15 +14,15 @@ export function leadSection(sweeps: readonly Sweep[], id: string): HTMLElement |
   const rates = sweeps.flatMap((sweep) => sweep.data.points.map(sweep.metric("fps")?.highOf ?? (() => 0)));
   const top = title === undefined ? 0 : most(rates.filter(Number.isFinite));
   const curves = sweeps.flatMap((sweep) => {
-    const [{ policy }, speed, time] = [sweep, speedOf(sweep), sweep.metric("seconds")];
-    if (!policy || !speed || !time || !sweep.metric("workCycles")) return [];
-    return sweep.axes.filter(({ numbers }) => numbers).map((along) => ({ sweep, along, policy, speed, time }));
+    const [{ policy }, speed] = [sweep, speedOf(sweep)];
+    if (!policy || !speed || !sweep.metric("workCycles")) return [];
+    return sweep.axes.filter(({ numbers }) => numbers).map((along) => ({ sweep, along, policy, speed }));
   });
   if (curves.length === 0) return undefined;
-  const figures = curves.map(({ sweep, along, policy, speed, time }, index) =>
+  const figures = curves.map(({ sweep, along, policy, speed }, index) =>
     curveFigure(`${id}-${index + 1}`, along.label.replace(/ \(.*?\)/g, ""), sweep, [speed], [along], {
       top,
-      verdict: (points) => verdictOf(sweep, points, along, policy, time),
+      verdict: (points) => verdictOf(sweep, points, along, policy),
     }),
   );
   const heading = title !== undefined && html("h2", {}, title);
@@ -43,11 +43,10 @@ function priceTable(sweeps: readonly Sweep[]): HTMLElement {
     return [name, bytes || "–", text || "nothing"];
   });
   const line = (tag: "th" | "td", cells: string[]) => html("tr", {}, ...cells.map((cell) => html(tag, {}, cell)));
-  const assumptions = new Set(sweeps.flatMap(({ data }) => data.assumptions ?? []));
   return html(
     "div",
     { class: "prices" },
     html("table", {}, line("th", ["Policy", "Bytes a block", "Gives up"]), ...rows.map((row) => line("td", row))),
-    ...[...assumptions].map((text) => html("p", { class: "caption" }, text)),
+    ...sweeps[0].data.assumptions.map((text) => html("p", { class: "caption" }, text)),
   );
 }

@@ -1,5 +1,6 @@
 import * as Plot from "@observablehq/plot";
 import { bracketOf, bracketText, LOAD_PATHS, SATURATION_RULE } from "../../../../io/text/saturation-text.ts";
+import { MESH_LATENCY } from "../../../sweep/results/account.ts";
 import type { SweepPoint } from "../../data.ts";
 import { chart, lineKey, marginFor, tickText } from "../chart.ts";
 import { Choice, most } from "../dom.ts";
@@ -20,11 +21,10 @@ const DASHES = "3 3";
 
 /** Latency against load, with a line for each routing, or for each value of another axis. */
 export function loadLatencyFigure(sweep: Sweep) {
-  const { axes: columns, drivesBareMesh } = sweep.data;
+  const [{ axes: columns }, { drivesBareMesh }] = [sweep.data, sweep];
   const load = sweep.allAxes.find((_, axis) =>
     columns[axis].variables.every(({ column }) => LOAD_PATHS.includes(column)),
   );
-  const [packets, saturated] = ["mesh.packets", "mesh.saturated"].map((name) => sweep.metric(name));
   const latencies = LATENCIES.flatMap((name) => sweep.metric(name) ?? []);
   if (!drivesBareMesh || latencies.length === 0 || !load?.numbers || !sweep.axes.includes(load)) return undefined;
   const { numbers } = load;
@@ -35,15 +35,15 @@ export function loadLatencyFigure(sweep: Sweep) {
   const x = (point: SweepPoint): number => numbers[load.placeOf(point)];
 
   return new Figure("load-latency", "Latency against load", [metric.element, ...slice.elements], (width) => {
-    const { axes, points: all, note } = slice.take();
+    const { axes, points: all, note, notes, footnote } = slice.take();
     const [, by] = axes;
     const y = metric.value;
     const curves = (by?.places ?? [0]).map((place) => {
       const points = all.filter((point) => (by?.placeOf(point) ?? 0) === place).sort((a, b) => x(a) - x(b));
       const bracket = bracketOf(
         points
-          .filter((point) => packets?.meanOf(point))
-          .map((point) => ({ load: x(point), isSaturated: Boolean(saturated?.meanOf(point)) })),
+          .filter(({ account }) => account.metric === MESH_LATENCY)
+          .map((point) => ({ load: x(point), isSaturated: point.account.saturated > 0 })),
       );
       const stable = points.filter((point) => y.has(point) && x(point) < (bracket.saturatedLoad ?? Infinity));
       return { place, points, stable, bracket };
@@ -78,10 +78,10 @@ export function loadLatencyFigure(sweep: Sweep) {
         `Saturation load: ${brackets.join("; ")}.`,
         SATURATION_RULE,
         points.some((point) => y.meanOf(point) > top) && "Some points lie above the chart.",
-        intervalNote(sweep),
-      ]
-        .filter(Boolean)
-        .join(" "),
+        intervalNote(sweep, points),
+        notes,
+      ],
+      footnote,
       rows: () =>
         curves.flatMap(({ points, bracket: { sustainedLoad, saturatedLoad } }) =>
           points.map((point) => ({ ...sweep.rowOf(point, [y]), sustainedLoad, saturatedLoad })),

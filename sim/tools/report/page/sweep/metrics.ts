@@ -1,5 +1,6 @@
 import { formatNumber } from "../../../../io/text/format.ts";
 import { BD_RATE, isLoss, LOSS_DB } from "../../../../io/text/given-up.ts";
+import { absenceOf, MESH_LATENCY } from "../../../sweep/results/account.ts";
 import type { SweepData, SweepPoint } from "../../data.ts";
 import { most } from "../dom.ts";
 import type { Row } from "../figure.ts";
@@ -69,7 +70,7 @@ export class Metric {
   readonly has = (point: SweepPoint): boolean => !Number.isNaN(this.meanOf(point));
 
   textOf(point: SweepPoint): string {
-    if (!this.has(point)) return point.error ? "failed" : isLoss(this.name) ? "unknown" : "–";
+    if (!this.has(point)) return absenceOf(point.account, this.name) || (isLoss(this.name) ? "unknown" : "–");
     const margin = Number(this.marginOf(point).toPrecision(2));
     return `${formatNumber(this.meanOf(point))}${margin > 0 ? ` ± ${formatNumber(margin)}` : ""}`;
   }
@@ -84,10 +85,10 @@ export class Metric {
 }
 
 /** The figures that are not zero or missing everywhere: the labelled ones first, and the most telling of them at the front. */
-export function metricsOf(sweep: SweepData): Metric[] {
-  const leading = sweep.drivesBareMesh ? ["mesh.meanLatencyCycles", "mesh.acceptedRate"] : [];
+export function metricsOf(sweep: SweepData, drivesBareMesh: boolean): Metric[] {
+  const leading = drivesBareMesh ? [MESH_LATENCY, "mesh.acceptedRate"] : [];
   const isUnknownLoss = (metric: Metric, point: SweepPoint): boolean =>
-    metric.name === LOSS_DB && !metric.has(point) && !point.error;
+    metric.name === LOSS_DB && !metric.has(point) && !point.account.error;
   // In a live run these only reflect the clock, so no policy may be ranked by them.
   const ofClock = sweep.points.some(new Metric(sweep, "live.arrivedFrames").has) ? ["fps", "seconds"] : [];
   return [...new Set([...leading, ...Object.keys(KNOWN), ...sweep.metrics])]

@@ -16,7 +16,7 @@ import { winnersFigure } from "./winners.ts";
 
 /** The comparison of the policies comes first. A study of parts then shows the other views of one part at a time. */
 export function sweepPage(data: SweepData): HTMLElement[] {
-  const sweeps = (data.parts ?? [data]).map((part) => new Sweep(part));
+  const sweeps = (data.parts ?? [data]).map((part) => new Sweep({ ...data, ...part }));
   const groups = [...groupBy(sweeps, ({ data: { names } }) => names?.[0] ?? "").values()];
   const leads = groups.flatMap((group, index) => leadSection(group, `lead-${index + 1}`) ?? []);
   const points = sweeps.reduce((count, sweep) => count + sweep.data.points.length, 0);
@@ -24,11 +24,11 @@ export function sweepPage(data: SweepData): HTMLElement[] {
   const over = data.parts ? ` in ${counted(sweeps.length, "part")}` : axes && ` over ${axes}`;
   const size = `${counted(points, "point")}${over}; ${counted(data.seeds, "seed")}`;
   // A lead lists them beside the prices.
-  const assumptions = new Set(leads.length > 0 ? [] : sweeps.flatMap((sweep) => sweep.data.assumptions ?? []));
+  const assumptions = leads.length > 0 ? [] : data.assumptions;
   return [
     pageHeader({
       name: data.name,
-      lines: [data.description, size, ...assumptions],
+      lines: [data.description, size, ...data.notes, ...assumptions],
       figures: [],
       warnings: data.warnings,
     }),

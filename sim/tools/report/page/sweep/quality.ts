@@ -4,7 +4,7 @@ import type { SweepPoint } from "../../data.ts";
 import { chart, marginFor, textWidth, tickText } from "../chart.ts";
 import { most, range } from "../dom.ts";
 import { Figure } from "../figure.ts";
-import { BLANK, seriesStyle } from "../palette.ts";
+import { BLANK, PAPER, seriesStyle } from "../palette.ts";
 import { type Axis, Slice, type Sweep } from "./axes.ts";
 import type { Metric } from "./metrics.ts";
 import { intervalNote, SERIES_SCALES, seriesKeys, seriesMarks } from "./series.ts";
@@ -18,7 +18,7 @@ export function qualityFigure(sweep: Sweep, speed: Metric, loss: Metric): HTMLEl
   const isBdRate = loss.name === BD_RATE;
   const [id, title] = isBdRate ? ["bd-rate", "Speed against compression"] : ["quality", "Speed against quality"];
   return new Figure(id, title, slice.elements, (width) => {
-    const { axes, points: all, note } = slice.take();
+    const { axes, points: all, note, notes, footnote } = slice.take();
     const [along] = axes;
     const order = (point: SweepPoint): number => along?.numbers?.[along.placeOf(point)] ?? 0;
     const points = all.filter(speed.has).sort((a, b) => order(a) - order(b));
@@ -72,7 +72,7 @@ export function qualityFigure(sweep: Sweep, speed: Metric, loss: Metric): HTMLEl
                 dx: 7,
                 dy: 3,
                 fontSize: 11,
-                stroke: "white",
+                stroke: PAPER,
               }),
           ],
         },
@@ -85,11 +85,11 @@ export function qualityFigure(sweep: Sweep, speed: Metric, loss: Metric): HTMLEl
           ? "BD-rate is the further bits that the same quality takes. It is estimated from one clip, and varies by a factor of two between clips."
           : "The loss is estimated from the borders that a policy makes and the coding tools it uses, not measured by an encoder.",
         hasUnknown && "Points in the grey band give up something for which no such loss is known.",
-        intervalNote(sweep),
-      ]
-        .filter(Boolean)
-        .join(" "),
-      rows: () => points.map((point) => sweep.rowOf(point, [speed, loss])),
+        intervalNote(sweep, points),
+        notes,
+      ],
+      footnote,
+      rows: () => all.map((point) => sweep.rowOf(point, [speed, loss])),
     };
   }).element;
 }

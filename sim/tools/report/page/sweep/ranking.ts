@@ -1,14 +1,14 @@
 import * as Plot from "@observablehq/plot";
 import { CORE_STATES } from "../../../../engine/runtime/records.ts";
 import { formatPercent } from "../../../../io/text/format.ts";
+import { compare, raceOf } from "../../../sweep/results/race.ts";
 import type { SweepPoint } from "../../data.ts";
 import { chart, swatch, textWidth } from "../chart.ts";
 import { groupBy, most } from "../dom.ts";
 import { Figure } from "../figure.ts";
-import { STATE_COLOURS } from "../palette.ts";
-import { type Axis, Slice, type Sweep } from "./axes.ts";
+import { BLACK, STATE_COLOURS } from "../palette.ts";
+import { type Axis, markOf, Slice, type Sweep } from "./axes.ts";
 import type { Metric } from "./metrics.ts";
-import { raceOf } from "./race.ts";
 import { priceNote } from "./series.ts";
 
 /** More bars than this are a table's job. */
@@ -31,26 +31,34 @@ export function rankingFigure(sweep: Sweep, policy: Axis, time: Metric): HTMLEle
   };
 
   return new Figure("ranking", "The ranking, and where the time went", slice.elements, (width) => {
-    const { axes, points, note } = slice.take();
+    const { axes, points, note, notes, footnote } = slice.take();
     const against = axes[0] as Axis;
-    const races = [...groupBy(points.filter(time.has), (point) => String(against.placeOf(point))).values()].map(
-      (rivals) => rivals.toSorted((a, b) => time.meanOf(a) - time.meanOf(b)),
-    );
-    const headingOf = ([first]: readonly SweepPoint[]): string => `${against.label} = ${against.textOf(first)}`;
+    const races = [...groupBy(points, against.textOf)].map(([at, rivals]) => ({ at, rivals, ...raceOf(rivals) }));
     let rows = 0;
-    const headings = races.map((race) => {
-      rows += 1 + race.length;
-      return { row: rows - race.length - 1, text: headingOf(race) };
+    const headings = races.map(({ at, rivals }) => {
+      rows += 1 + rivals.length;
+      return { row: rows - rivals.length - 1, text: `${against.label} = ${at}` };
     });
-    const bars = races.flatMap((race, index) =>
-      race.map((point, place) => ({
-        point,
-        row: headings[index].row + 1 + place,
-        name: `${1 + race.findIndex((_, ahead) => raceOf(race.slice(ahead), time).leaders.includes(point))}. ${policy.textOf(point)}${sweep.priceOf(point) ? " *" : ""}`,
-        slowdown: time.meanOf(point) / time.meanOf(race[0]),
-      })),
+    const bars = races.flatMap(({ ranked, rivals }, index) =>
+      [...new Set([...ranked, ...rivals])].map((point, place) => {
+        const row = headings[index].row + 1 + place;
+        const name = `${policy.textOf(point)}${sweep.priceOf(point) ? " *" : ""}${markOf(point)}`;
+        if (place >= ranked.length) return { point, row, rank: null, name, slowdown: 0, margin: 0, doubt: "" };
+        // It shares the rank of the first that does not lead it.
+        const doubts = ranked.slice(0, place).map(({ account }) => compare(point.account, account).doubt);
+        const level = doubts.findIndex(Boolean);
+        const { difference, ci95, rivalMean } = compare(point.account, ranked[0].account);
+        const [rank, slowdown, margin] = [
+          1 + (level < 0 ? place : level),
+          1 + difference / rivalMean,
+          Number(ci95) / rivalMean,
+        ];
+        return { point, row, rank, name: `${rank}. ${name}`, slowdown, margin, doubt: doubts[level] ?? "" };
+      }),
     );
-    const pieces = bars.flatMap(({ point, row, slowdown }) =>
+    const [timed, untimed] = [true, false].map((has) => bars.filter(({ rank }) => (rank !== null) === has));
+    const intervals = timed.filter(({ margin }) => margin > 0);
+    const pieces = timed.flatMap(({ point, row, slowdown }) =>
       piecesOf(point).map(({ state, share }) => ({
         row,
         length: share * slowdown,
@@ -58,19 +66,20 @@ export function rankingFigure(sweep: Sweep, policy: Axis, time: Metric): HTMLEle
         title: `${sweep.describe(point, [time])}\n${state}: ${formatPercent(share)} of the cores' time`,
       })),
     );
-    const namePixels = Math.min(width / 2, 10 + most(bars.map(({ name }) => textWidth(name))));
+    const namePixels = 10 + most(bars.map(({ name }) => textWidth(name)));
+    const wide = Math.max(width, namePixels + 180);
     const atLeft = { y: "row", frameAnchor: "left", textAnchor: "start", dx: -namePixels } as const;
-    const byLeaders = groupBy(races, (race) => {
-      const names = raceOf(race, time).leaders.map(policy.textOf).sort();
-      return `${names.join(" and ")} ${names.length > 1 ? "are level" : "wins"}`;
+    const byLeaders = groupBy(races, ({ leaders, doubts }) => {
+      const names = leaders.map(policy.textOf).sort().join(" and ");
+      return leaders.length > 1 ? `${names} are ${doubts.join(" or ")}` : `${names || "none"} wins`;
     });
-    const verdict = [...byLeaders].map(
-      ([who, own]) => `${who} at ${own.map(([one]) => against.textOf(one)).join(", ")}`,
-    );
+    const verdict = [...byLeaders].map(([who, own]) => `${who} at ${own.map(({ at }) => at).join(", ")}`);
+    const remark = { y: "row", frameAnchor: "left", textAnchor: "start", dx: 4 } as const;
+    const ems = (wide - namePixels - 24) / 12;
     return {
       chart: chart(
         {
-          width,
+          width: wide,
           height: 52 + ROW_PIXELS * rows,
           marginLeft: namePixels,
           x: { label: "Makespan ÷ the winner's", ticks: 5 },
@@ -78,6 +87,19 @@ export function rankingFigure(sweep: Sweep, policy: Axis, time: Metric): HTMLEle
           color: { type: "identity" },
           marks: [
             Plot.barX(pieces, { y: "row", x: "length", fill: "colour", title: "title" }),
+            Plot.ruleY(intervals, {
+              y: "row",
+              x1: ({ slowdown, margin }) => Math.max(0, slowdown - margin),
+              x2: ({ slowdown, margin }) => slowdown + margin,
+              marker: "tick",
+            }),
+            Plot.text(timed, { ...remark, text: "doubt", fill: BLACK }),
+            Plot.text(untimed, {
+              ...remark,
+              text: ({ point }) => `failed: ${point.account.error}`,
+              lineWidth: ems,
+              textOverflow: "ellipsis",
+            }),
             Plot.text(headings, { ...atLeft, text: "text", fontWeight: "bold" }),
             Plot.text(bars, { ...atLeft, text: "name" }),
           ],
@@ -87,12 +109,18 @@ export function rankingFigure(sweep: Sweep, policy: Axis, time: Metric): HTMLEle
       caption: [
         note,
         `${against.label}: ${verdict.join("; ")}.`,
-        "Each bar is split as its cores' time was.",
+        "Each bar is split as its cores' time was. Policies that share a rank are level, and the bar says why.",
+        intervals.length > 0 && "A line is the 95% interval of the difference from the first, paired by seed.",
+        notes,
         priceNote(sweep, points, "* "),
-      ]
-        .filter(Boolean)
-        .join(" "),
-      rows: () => bars.map(({ point }) => sweep.rowOf(point, [time, ...states.map(({ metric }) => metric)])),
+      ],
+      footnote,
+      rows: () =>
+        bars.map(({ point, rank, doubt }) => ({
+          ...sweep.rowOf(point, [time, ...states.map(({ metric }) => metric)]),
+          rank,
+          doubt,
+        })),
     };
   }).element;
 }

@@ -1,10 +1,11 @@
 import * as Plot from "@observablehq/plot";
 import { Price } from "../../../../io/text/given-up.ts";
+import { lacksSeeds } from "../../../sweep/results/account.ts";
 import type { SweepPoint } from "../../data.ts";
 import { type Key, lineKey, textKey } from "../chart.ts";
 import { groupBy } from "../dom.ts";
 import { seriesStyle } from "../palette.ts";
-import type { Axis, Sweep } from "./axes.ts";
+import { type Axis, isNoted, NOTE_MARK, type Sweep } from "./axes.ts";
 import type { Metric } from "./metrics.ts";
 
 interface Series {
@@ -24,8 +25,10 @@ interface Series {
 export function seriesMarks({ sweep, points, by, x, y, metrics, isJoined }: Series): Plot.Markish[] {
   const z = (point: SweepPoint): number => by?.placeOf(point) ?? 0;
   const colour = (point: SweepPoint): string => seriesStyle(z(point)).colour;
+  // A mean of only some seeds is no part of the trend.
+  const onLine = (point: SweepPoint): number => (lacksSeeds(point.account) ? Number.NaN : y.meanOf(point));
   return [
-    isJoined ? Plot.line(points, { x, y: y.meanOf, z, stroke: colour, strokeWidth: 1.5, clip: true }) : null,
+    isJoined ? Plot.line(points, { x, y: onLine, z, stroke: colour, strokeWidth: 1.5, clip: true }) : null,
     Plot.ruleX(points.filter(y.marginOf), { x, y1: y.lowOf, y2: y.highOf, stroke: colour, marker: "tick", clip: true }),
     Plot.dot(points, {
       x,
@@ -39,6 +42,14 @@ export function seriesMarks({ sweep, points, by, x, y, metrics, isJoined }: Seri
       r: points.length > 200 ? 1.5 : 4,
       title: (point) => sweep.describe(point, metrics),
     }),
+    Plot.text(points.filter(isNoted), {
+      x,
+      y: y.meanOf,
+      text: () => NOTE_MARK,
+      dx: -8,
+      dy: -7,
+      ariaDescription: "notes",
+    }),
   ];
 }
 
@@ -50,8 +61,10 @@ export function seriesKeys(by: Axis | undefined): Key[] {
   return by.role === "policy" ? keys : [textKey(`${by.label}:`), ...keys];
 }
 
-export function intervalNote({ data: { seeds } }: Sweep): string {
-  return seeds > 1 ? `Means of ${seeds} seeds; bars are 95% confidence intervals.` : "One seed, so no intervals.";
+export function intervalNote({ data: { seeds } }: Sweep, points: readonly SweepPoint[], shown = "bars"): string {
+  return seeds > 1
+    ? `Means of ${seeds} seeds${points.some(({ account }) => lacksSeeds(account)) ? `, or of fewer at ${NOTE_MARK}` : ""}; ${shown} are 95% confidence intervals.`
+    : "One seed, so no intervals.";
 }
 
 /** A sentence for each policy among `points` that gives something up. */

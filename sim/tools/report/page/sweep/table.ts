@@ -1,4 +1,5 @@
 import { formatCount } from "../../../../io/text/format.ts";
+import { accountCells } from "../../../sweep/results/account.ts";
 import type { SweepPoint } from "../../data.ts";
 import { html } from "../dom.ts";
 import { csvButton, section } from "../figure.ts";
@@ -16,8 +17,9 @@ interface TableColumn {
   keyOf(point: SweepPoint): number | string;
 }
 
-function columnsOf({ allAxes, metrics, data }: Sweep): TableColumn[] {
-  const errorOf = ({ error }: SweepPoint): string => error ?? "";
+function columnsOf({ allAxes, metrics, data, drivesBareMesh }: Sweep): TableColumn[] {
+  const accountColumn = (label: string, textOf: (point: SweepPoint) => string): TableColumn[] =>
+    data.points.some(textOf) ? [{ label, isNumber: false, isAlwaysShown: true, textOf, keyOf: textOf }] : [];
   return [
     ...allAxes.map(({ label, numbers, textOf, placeOf }) => ({
       label,
@@ -26,16 +28,16 @@ function columnsOf({ allAxes, metrics, data }: Sweep): TableColumn[] {
       textOf,
       keyOf: (point: SweepPoint) => numbers?.[placeOf(point)] ?? textOf(point),
     })),
+    ...accountColumn("Mesh model", ({ account }) => account.meshModel),
+    ...accountColumn("Notes", ({ account }) => accountCells(account).notes),
     ...metrics.map((metric) => ({
       label: metric.label,
       isNumber: true,
-      isAlwaysShown: isLabelled(metric) && (data.drivesBareMesh || !metric.name.startsWith("mesh.")),
+      isAlwaysShown: isLabelled(metric) && (drivesBareMesh || !metric.name.startsWith("mesh.")),
       textOf: (point: SweepPoint) => metric.textOf(point),
       keyOf: metric.meanOf,
     })),
-    ...(data.points.some(errorOf)
-      ? [{ label: "Error", isNumber: false, isAlwaysShown: true, textOf: errorOf, keyOf: errorOf }]
-      : []),
+    ...accountColumn("Error or warnings", ({ account }) => [account.error, ...account.warnings].join(" ").trim()),
   ];
 }
 
@@ -91,7 +93,7 @@ export function tableSection(sweep: Sweep): HTMLElement {
   return section(
     "table",
     "All points",
-    [csvButton("table", () => points.map((point) => ({ ...sweep.rowOf(point, sweep.metrics), error: point.error })))],
+    [csvButton("table", () => points.map((point) => sweep.rowOf(point, sweep.metrics)))],
     html("div", { class: "controls" }, html("label", {}, showAll, "All columns")),
     html("div", { class: "scroll" }, table),
     html(
@@ -99,6 +101,6 @@ export function tableSection(sweep: Sweep): HTMLElement {
       { class: "caption" },
       `Click a column's head to sort. Figures that are zero or missing everywhere are left out.${cut}`,
     ),
-    html("p", { class: "caption lines" }, sweep.data.noise),
+    html("p", { class: "caption lines" }, sweep.data.noise.join("\n")),
   );
 }

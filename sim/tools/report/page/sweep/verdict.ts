@@ -1,11 +1,10 @@
 import type { CoreState } from "../../../../engine/runtime/records.ts";
 import { formatCount } from "../../../../io/text/format.ts";
 import { BD_RATE, bdRateText, LOSS_DB, lossText } from "../../../../io/text/given-up.ts";
+import { hasResult, LEVEL_SHARE, leadOf, type Race, raceOf } from "../../../sweep/results/race.ts";
 import type { SweepPoint } from "../../data.ts";
 import { groupBy, most } from "../dom.ts";
 import type { Axis, Sweep } from "./axes.ts";
-import type { Metric } from "./metrics.ts";
-import { LEVEL_SHARE, type Race, raceOf } from "./race.ts";
 
 /** Further changes of the lead are left to the chart. */
 const MAX_SENTENCES = 4;
@@ -28,17 +27,11 @@ const listed = (words: readonly string[]): string => new Intl.ListFormat("en-GB"
 const percent = (share: number): string => `${Math.round(100 * share)}%`;
 
 /** A sentence for each stretch of the axis with the same leaders: who wins, by how much, why, and at what price. */
-export function verdictOf(
-  sweep: Sweep,
-  points: readonly SweepPoint[],
-  along: Axis,
-  policy: Axis,
-  time: Metric,
-): string[] {
+export function verdictOf(sweep: Sweep, points: readonly SweepPoint[], along: Axis, policy: Axis): string[] {
   const rivalsAt = groupBy(points, along.textOf);
-  const stretches: { names: string[]; races: Race[] }[] = [];
+  const stretches: { names: string[]; races: Race<SweepPoint>[] }[] = [];
   for (const place of along.places) {
-    const race = raceOf(rivalsAt.get(along.texts[place]) ?? [], time);
+    const race = raceOf(rivalsAt.get(along.texts[place]) ?? []);
     const names = race.leaders.toSorted((a, b) => policy.placeOf(a) - policy.placeOf(b)).map(policy.textOf);
     const last = stretches.at(-1);
     if (last?.names.join() === names.join()) last.races.push(race);
@@ -46,9 +39,9 @@ export function verdictOf(
   }
   // A change of the lead is explained against a policy that wins elsewhere, though another may be closer.
   const winners = stretches.flatMap(({ names }) => (names.length === 1 ? names : []));
-  const rivalIn = ({ ranked: [, ...others] }: Race): SweepPoint | undefined =>
+  const rivalIn = ({ ranked: [, ...others] }: Race<SweepPoint>): SweepPoint | undefined =>
     others.find((point) => winners.includes(policy.textOf(point))) ?? others[0];
-  const leadOf = ({ ranked: [first] }: Race, over = first): number => time.meanOf(over) / time.meanOf(first) - 1;
+  const leadIn = ({ ranked: [first] }: Race<SweepPoint>, over = first): number => leadOf(first, over);
 
   const sentences = stretches
     .filter(({ names }) => names.length > 0)
@@ -56,9 +49,9 @@ export function verdictOf(
       const [first, last] = [races[0].ranked[0], races[races.length - 1].ranked[0]];
       const where =
         first === last ? `At ${along.amountOf(first)}` : `From ${along.textOf(first)} to ${along.amountOf(last)}`;
-      const margin = `within ${percent(LEVEL_SHARE)}${sweep.data.seeds > 1 ? " or the noise" : ""}`;
-      if (names.length > 1) return `${where}, ${listed(names)} are level (${margin}).`;
-      const widest = races.reduce((a, b) => (leadOf(b, rivalIn(b)) > leadOf(a, rivalIn(a)) ? b : a));
+      const doubts = [...new Set(races.flatMap((race) => race.doubts))].join(" or ");
+      if (names.length > 1) return `${where}, ${listed(names)} are ${doubts}.`;
+      const widest = races.reduce((a, b) => (leadIn(b, rivalIn(b)) > leadIn(a, rivalIn(a)) ? b : a));
       const [[winner, second], rival] = [widest.ranked, rivalIn(widest)];
       if (!rival) return `${where}, only ${names[0]} has a result.`;
       const price = lossOf(
@@ -66,15 +59,15 @@ export function verdictOf(
         races.map(({ ranked }) => ranked[0]),
       );
       const leads = [...new Set([second, rival])].map(
-        (one) => `${percent(leadOf(widest, one))} faster than ${policy.textOf(one)}`,
+        (one) => `${percent(leadIn(widest, one))} faster than ${policy.textOf(one)}`,
       );
       const lead = leads.join(" and ");
       // The curve is an experiment: is most of the lead gone where the axis holds the rival back least?
       const ofPolicy = (one: SweepPoint) => (point: SweepPoint) => policy.placeOf(point) === policy.placeOf(one);
-      const [easiest] = raceOf(points.filter(ofPolicy(rival)), time).ranked;
+      const [easiest] = raceOf(points.filter(ofPolicy(rival))).ranked;
       const beside = rivalsAt.get(along.textOf(easiest))?.find(ofPolicy(winner)) ?? winner;
       const isOfAxis =
-        along.role !== "cores" && time.meanOf(easiest) / time.meanOf(beside) - 1 < leadOf(widest, rival) / 2;
+        along.role !== "cores" && hasResult(beside.account) && leadOf(beside, easiest) < leadOf(winner, rival) / 2;
       const reason = reasonOf(sweep, along, { winner, rival, easiest: isOfAxis ? easiest : undefined });
       const how = first === last ? "It" : `At ${along.amountOf(winner)} it`;
       return `${where}, ${names[0]} wins${price}. ${how} is ${lead}: ${reason}.`;

@@ -1,0 +1,3 @@
+import jStat from "jstat";
+
+export const loadJStat = (): typeof jStat => jStat;
