@@ -204,11 +204,11 @@ describe("what 0.2.0 stored", () => {
   });
 
   test("a playground's link runs both its policies on its file", async () => {
-    const { setup, files } = readLink(stored("0.2.0")["link.txt"].trim());
+    const files = new Files();
+    const { setup, isCut } = readLink(stored("0.2.0")["link.txt"].trim(), files);
     expect(setup).toMatchObject({ name: "fork", text: expect.stringMatching(/^# Fork & join, 100% ±0\n/) });
-    const page = new Files({ files: {} });
-    for (const [name, content] of files) page.add(name, content);
-    const job = { ...setup, version: VERSION, files: await page.namedIn(setup.text), isConfirmed: false };
+    expect(isCut).toBe(false);
+    const job = { ...setup, version: VERSION, files: files.namedIn(setup), isConfirmed: false };
     const { lanes } = await new Simulator(CATALOG).do(job, () => {});
     // Tasks of 200 and 300 cycles follow one of 100.
     expect(lanes.map(({ policy, summary }) => `${policy} ${summary.makespanCycles}`)).toEqual([

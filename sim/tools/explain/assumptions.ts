@@ -3,6 +3,7 @@ import type { MeasuredRun } from "../../engine/runtime/summary.ts";
 import { type MarkedValue, marksOf } from "../../engine/scenario/marks.ts";
 import { overridesFrom, valueAt } from "../../engine/scenario/overrides.ts";
 import type { Scenario } from "../../engine/scenario/scenario.ts";
+import { formatPercent } from "../../io/text/format.ts";
 import { DECISIVE_SHARE, scaled } from "./changes.ts";
 import type { Outcome } from "./what-if.ts";
 
@@ -83,4 +84,15 @@ export function decisive(
     })
     .filter(({ change }) => Math.abs(change) > DECISIVE_SHARE)
     .sort(bySize);
+}
+
+/** A head, and a row for each. */
+export function assumptionRows(assumptions: readonly Assumption[]): string[][] {
+  const rows = assumptions.map(({ key, value, trials, source }) => [
+    key,
+    String(value),
+    trials.map(({ value, change }) => `${value}: ${change < 0 ? "" : "+"}${formatPercent(change)}`).join(", "),
+    source,
+  ]);
+  return [["key", "assumed", "its time with"], ...rows];
 }

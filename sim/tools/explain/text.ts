@@ -1,6 +1,7 @@
 import type { Warning } from "../../engine/parameters/warnings.ts";
 import { describeLink, describeResource } from "../../engine/runtime/resources.ts";
 import { counted, formatCount, formatNumber, formatPercent, formatSeconds, formatTable } from "../../io/text/format.ts";
+import { assumptionRows } from "./assumptions.ts";
 import { CAUSES, type Cause } from "./causes.ts";
 import { longestStretches } from "./critical-path.ts";
 import type { Explanation } from "./explanation.ts";
@@ -125,14 +126,9 @@ function whatIfText({ whatIfs, givesUp, worstFrame }: Explanation<Warning>): str
 }
 
 function assumptionsText({ assumptions, worstFrame }: Explanation<Warning>): string {
-  const rows = assumptions.map(({ key, value, trials, source }) => [
-    key,
-    String(value),
-    trials.map(({ value, change }) => `${value}: ${change < 0 ? "" : "+"}${formatPercent(change)}`).join(", "),
-    source,
-  ]);
+  const [head, ...rows] = assumptionRows(assumptions);
   const figure = worstFrame ? "largest latency" : "makespan";
-  return section(`Assumed values that move the ${figure} by over 2%`, ["key", "assumed", "its time with"], rows, []);
+  return section(`Assumed values that move the ${figure} by over 2%`, head, rows, []);
 }
 
 function evidenceText({ evidence }: Explanation<Warning>): string {

@@ -1,5 +1,7 @@
 // What passes between the parts of the playground: the command that writes the page, the page, and its worker.
+import type { NumberParameter, QuantityParameter } from "../../engine/parameters/declaration.ts";
 import type { Summary } from "../../engine/runtime/summary.ts";
+import type { Cause } from "../explain/causes.ts";
 import type { RunData, SweepData } from "../report/data.ts";
 
 /** Deflated, in base 64. */
@@ -16,21 +18,27 @@ export interface Bundle {
   readonly credits: string;
 }
 
-/** A data file. Its `id` differs whenever its content may. */
+export type Bytes = Uint8Array<ArrayBuffer>;
+
 export interface DataFile {
-  readonly id: number;
-  readonly content: Blob;
+  /** SHA-256, in hexadecimal. */
+  readonly digest: string;
+  /** Absent if a link named the file, but did not hold it. */
+  readonly bytes: Bytes | undefined;
+  readonly isOwn: boolean;
 }
 
 export type Value = string | number | boolean;
 
-/** A scenario, and the second policy that it is run under. All that a link holds. */
+/** The page's whole state: what a link holds, and what Back and undo return to. */
 export interface Setup {
   /** The scenario's file is NAME.yaml. */
   readonly name: string;
   readonly text: string;
-  /** Empty for none. */
+  /** The second policy; empty for none. */
   readonly rival: string;
+  /** The digests of the user's files, by their names, which have no folder. */
+  readonly own: Readonly<Record<string, string>>;
 }
 
 export interface Job extends Setup {
@@ -39,8 +47,15 @@ export interface Job extends Setup {
   readonly files: ReadonlyMap<string, DataFile>;
   /** Whether the user has asked for this run, however large it is. */
   readonly isConfirmed: boolean;
-  /** Runs each of these values instead of the scenario as it is. */
-  readonly sweep?: { readonly path: string; readonly values: readonly Value[] };
+  /** The bundled scenario from which a command can start, if there is one. */
+  readonly bundledText?: string;
+  /** In place of the race. A check runs only its first events. */
+  readonly task?: "check" | "assumptions" | SweptKey;
+}
+
+export interface SweptKey {
+  readonly path: string;
+  readonly values: readonly Value[];
 }
 
 /** One key of the scenario, as its declaration describes it. */
@@ -51,6 +66,10 @@ export interface Control {
   /** As it is written or defaulted; empty for an optional key that is left out. */
   readonly value: Value;
   readonly isOptional: boolean;
+  /** What a model chose in place of a key that is left out. */
+  readonly chosen?: string;
+  /** For a number or a quantity, by which the page checks what is typed. */
+  readonly declaration?: NumberParameter | QuantityParameter;
   /** A list to choose from, a slider over `stops`, or any YAML. */
   readonly input: "list" | "slider" | "text";
   readonly stops: readonly Value[];
@@ -73,26 +92,42 @@ export interface Panel {
   readonly controls: readonly Control[];
   /** By dotted path. */
   readonly selectors: Readonly<Record<string, Selector>>;
-  /** Those that fit the workload. */
-  readonly policies: readonly string[];
+  /** The other policies that fit the workload. */
+  readonly rivals: readonly string[];
+  readonly clockHz: number;
+}
+
+/** What follows `meshwave run` or `meshwave sweep`. With a `text`, `start` is a file that must be saved first. */
+export interface Offer {
+  readonly words: string;
+  readonly start: string;
+  readonly text?: string;
+}
+
+export interface Finished {
+  readonly policy: string | undefined;
+  readonly error: null;
+  readonly run: RunData;
+  readonly summary: Summary;
+  readonly verdict: readonly string[];
+  /** The critical path's cycles by cause. */
+  readonly causes: Readonly<Record<Cause, number>>;
+  readonly offer: Offer;
 }
 
 /** One policy's run. */
-export type Lane = { readonly policy: string | undefined } & (
-  | { readonly error: null; readonly run: RunData; readonly summary: Summary; readonly verdict: readonly string[] }
-  | { readonly error: string }
-);
-
-/** The flags of `meshwave sweep` that give the same points. */
-export type SweepFlags = readonly (readonly [flag: "--vary" | "--set", path: string, values: readonly unknown[]])[];
+export type Lane = Finished | { readonly policy: string; readonly error: string };
 
 /** A job's last reply. */
 export type Outcome =
   | { readonly kind: "lanes"; readonly lanes: readonly Lane[]; readonly panel: Panel }
-  | { readonly kind: "curve"; readonly data: SweepData; readonly flags: SweepFlags }
+  | { readonly kind: "curve"; readonly data: SweepData; readonly offer: Offer }
+  /** For each lane, a table with its head. */
+  | { readonly kind: "assumptions"; readonly tables: readonly string[][][] }
   /** The run is long, and starts only with a job that is confirmed. */
   | { readonly kind: "held"; readonly reason: string }
-  | { readonly kind: "error"; readonly message: string; readonly inEditor?: LineError };
+  /** `isSound` if nothing is wrong but that the page lacks a file or the room. */
+  | { readonly kind: "error"; readonly message: string; readonly inEditor?: LineError; readonly isSound?: boolean };
 
 /** An error on a line of the scenario's own text. */
 export interface LineError {
@@ -102,6 +137,6 @@ export interface LineError {
 
 export type Reply =
   | Outcome
-  /** The scenario is valid, and its run begins. */
-  | { readonly kind: "checked"; readonly panel: Panel }
+  /** Before the run, and for a faulty scenario too, if its text can be parsed. */
+  | { readonly kind: "panel"; readonly panel: Panel }
   | { readonly kind: "progress"; readonly share: number };

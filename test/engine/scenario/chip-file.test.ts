@@ -124,11 +124,11 @@ test("a study keeps its chip files, and does not mix runs on a changed one", () 
 });
 
 test("chip files that are dropped on the playground become its chip", async () => {
-  const files = new Files({ files: {} });
+  const files = new Files();
   const dropped = [new File(["preset: c80"], "base.yaml"), new File(["preset: ./base.yaml"], "mine.yaml")];
-  const { text } = await afterDrop({ name: "s", text: "chip: ideal\npolicy: mbg\n", rival: "" }, dropped, files);
-  expect(text).toBe("chip: ./mine.yaml\npolicy: mbg\n");
-  expect([...(await files.namedIn(text)).keys()]).toEqual(["./mine.yaml", "./base.yaml"]);
+  const setup = await afterDrop({ name: "s", text: "chip: ideal\npolicy: mbg\n", rival: "", own: {} }, dropped, files);
+  expect(setup.text).toBe("chip: ./mine.yaml\npolicy: mbg\n");
+  expect([...files.namedIn(setup).keys()]).toEqual(["./mine.yaml", "./base.yaml"]);
 });
 
 test("a group's mark reaches its unmarked values, and list shows how a file was read", () => {

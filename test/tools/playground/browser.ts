@@ -2,35 +2,55 @@ import { mkdtempSync, readFileSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { pathToFileURL } from "node:url";
-import { afterAll, beforeAll, expect } from "vitest";
-import { meshwave } from "../../support/cli.ts";
+import { afterAll, afterEach, beforeAll, expect } from "vitest";
+import { writePlayground } from "../../../sim/tools/playground/playground.ts";
 import { launchChromium, openQuietly } from "../report/browser.ts";
 
-/** For one suite: `open` shows the page that the command wrote, at rest and with its first run ended. */
+/**
+ * For one suite. `open` loads the page anew, at rest and with its first run ended. `visit` is quicker: it follows a link
+ * in a page that the tests share. A test fails if a page logs anything, throws, or asks for anything but itself.
+ */
 export function usePlayground() {
   let browser;
   let root;
+  let shared;
+  const complaints = [];
   const address = () => pathToFileURL(join(root, "playground.html")).href;
+  const atRest = { viewport: { width: 1280, height: 900 }, reducedMotion: "reduce" };
   beforeAll(async () => {
     root = mkdtempSync(join(tmpdir(), "meshwave-"));
-    const { status, stderr } = meshwave(["playground", "--out", join(root, "playground.html")]);
-    expect(status, stderr).toBe(0);
+    writePlayground(join(root, "playground.html"));
     browser = await launchChromium();
+    shared = await browser.newPage({ ...atRest, permissions: ["clipboard-read", "clipboard-write"] });
+    shared.on("console", (message) => complaints.push(message.text()));
+    shared.on("pageerror", (error) => complaints.push(error.stack));
+    shared.on(
+      "request",
+      (request) =>
+        /^blob:/.test(request.url()) || request.url().startsWith(address()) || complaints.push(request.url()),
+    );
+    shared.setDefaultTimeout(60_000);
+    await shared.goto(address());
+    await settled(shared);
   });
+  afterEach(() => expect(complaints.splice(0)).toEqual([]));
   afterAll(async () => {
     await browser?.close();
     rmSync(root, { recursive: true, force: true });
   });
 
-  return async function open(hash = "", { width = 1280, ...options } = {}) {
-    const page = await openQuietly(browser, address() + hash, {
-      viewport: { width, height: 900 },
-      reducedMotion: "reduce",
-      ...options,
-    });
+  async function open(hash = "", options = {}) {
+    const page = await openQuietly(browser, address() + hash, { ...atRest, ...options });
     await settled(page);
     return page;
-  };
+  }
+  let visits = 0;
+  async function visit(hash) {
+    if (hash !== undefined)
+      await after(shared, () => shared.evaluate((to) => location.assign(to), `${hash}&visit=${visits++}`));
+    return shared;
+  }
+  return { open, visit };
 }
 
 export const linkOf = (yaml, fields = {}) => `#${new URLSearchParams({ yaml, ...fields })}`;
@@ -60,14 +80,20 @@ export async function saved(page, selector) {
 
 export const savedFile = (page, name) => saved(page, `#takeaway button:text-is("${name}")`);
 
-/** `files` has the bytes of each file by its name. */
-export function drop(page, files) {
-  const entries = Object.entries(files).map(([name, content]) => [name, [...Buffer.from(content)]]);
-  return after(page, () =>
-    page.evaluate((entries) => {
-      const dataTransfer = new DataTransfer();
-      for (const [name, bytes] of entries) dataTransfer.items.add(new File([Uint8Array.from(bytes)], name));
-      document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
-    }, entries),
-  );
+/** `files` has the bytes of each file by its name. Gives the status, or "refused". */
+export async function drop(page, files) {
+  const entries = Object.entries(files).map(([name, content]) => [name, Buffer.from(content).toString("base64")]);
+  const isTaken = await page.evaluate((entries) => {
+    const dataTransfer = new DataTransfer();
+    for (const [name, base64] of entries)
+      dataTransfer.items.add(new File([Uint8Array.from(atob(base64), (byte) => byte.charCodeAt(0))], name));
+    document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
+    const [status, message] = ["#status", "#message"].map((part) => document.querySelector(part));
+    return new Promise((resolve) => {
+      const observer = new MutationObserver((changes) => resolve(changes.some(({ target }) => target === status)));
+      observer.observe(status, { attributes: true });
+      observer.observe(message, { childList: true });
+    });
+  }, entries);
+  return isTaken ? settled(page) : "refused";
 }

@@ -1,3 +1,4 @@
+import { createHash } from "node:crypto";
 import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { inflateSync } from "node:zlib";
@@ -7,9 +8,8 @@ import { CATALOG } from "../../../models/index.ts";
 import { loadScenario, runToFolder } from "../../../sim/index.ts";
 import { bundledNames } from "../../../sim/io/node-host.ts";
 import { packagePath, VERSION } from "../../../sim/io/package.ts";
-import { runCommands, sweepCommand } from "../../../sim/tools/playground/page/commands.ts";
+import { edited, setValue, withControl } from "../../../sim/tools/playground/edit.ts";
 import { afterDrop } from "../../../sim/tools/playground/page/dropped.ts";
-import { edited, setValue } from "../../../sim/tools/playground/page/edit.ts";
 import { Files } from "../../../sim/tools/playground/page/files.ts";
 import { linkTo, readLink } from "../../../sim/tools/playground/page/link.ts";
 import { playgroundHtml } from "../../../sim/tools/playground/playground.ts";
@@ -20,7 +20,6 @@ import { unpackTimeline } from "../../../sim/tools/report/page/run/spans.ts";
 import { unpackTasks } from "../../../sim/tools/report/page/run/tasks.ts";
 import { MemoryTraces } from "../../../sim/tools/report/traces.ts";
 import { meshwave, scratchFolder } from "../../support/cli.ts";
-import { inShell } from "./shell.ts";
 
 const bundleIn = (html) => JSON.parse(/<script id="bundle"[^>]*>(.*?)<\/script>/.exec(html)[1]);
 const video = (chip, workload = {}) => ({
@@ -90,10 +89,10 @@ describe("the page's simulator", () => {
 
   test("keeps no serial run beyond a change of the scenario or of its file", async () => {
     const simulator = new Simulator(CATALOG);
-    const baselineOf = async (id, cycles, scale) => {
-      const content = new Blob([`frame,type,row,col,cost_cycles\n0,P,0,0,${cycles}\n`]);
+    const baselineOf = async (digest, cycles, scale) => {
+      const bytes = Buffer.from(`frame,type,row,col,cost_cycles\n0,P,0,0,${cycles}\n`);
       const scenario = video("ideal", { size: undefined, cost: { kind: "trace", file: "a.csv", scale } });
-      const { lanes } = await simulate(scenario, { files: new Map([["a.csv", { id, content }]]) }, simulator);
+      const { lanes } = await simulate(scenario, { files: new Map([["a.csv", { digest, bytes }]]) }, simulator);
       return lanes[0].summary.baselineCycles;
     };
     expect([await baselineOf(1, 100, 1), await baselineOf(1, 100, 2), await baselineOf(2, 7, 2)]).toEqual([
@@ -125,7 +124,7 @@ describe("the page's simulator", () => {
     const policies = { ...CATALOG.policies, novel: { ...CATALOG.policies.serial, parameters } };
     const simulator = new Simulator({ ...CATALOG, policies });
     const { panel } = await simulate({ ...video("ideal"), policy: "novel" }, {}, simulator);
-    expect(panel.policies).toContain("novel");
+    expect(panel.controls.find(({ path }) => path === "policy.name").stops).toContain("novel");
     expect(panel.controls.find(({ path }) => path === "policy.patience")).toMatchObject({
       stops: ["0 us", "200 ns", "500 ns", "1 us", "2 us", "5 us"],
       at: 4,
@@ -152,6 +151,7 @@ describe("the page's text", () => {
     ["# why\nchip:\n  cores: 4 # few\na: [1, 2]\n", "chip.cores", 8, "# why\nchip:\n  cores: 8 # few\na: [1, 2]\n"],
     ["policy: { name: mbg, rows: 2, cols: 3 }\n", "policy.name", "slice", "policy: { name: slice, rows: 2 }\n"],
     ["chip: { preset: c80, cores: 4 }\n", "chip.cores", null, "chip: { preset: c80 }\n"],
+    ["workload: { gop: P, live: { rate: 1 fps } }\n", "workload.live.rate", null, "workload: { gop: P }\n"],
   ])("%j with %s = %s", (text, path, value, expected) => {
     expect(edited(text, (document) => setValue(document, path, value, selectors))).toBe(expected);
   });
@@ -165,47 +165,59 @@ describe("the page's text", () => {
     ["a.csv", "created_cycle,src,dst\n", packets],
     ["b.json", '{ "workload": "locks" }', "locks"],
   ])("a dropped %s with %j", async (name, content, workload) => {
-    const present = { name: "s", text: JSON.stringify({ chip: "tile64", workload: packets }), rival: "" };
-    const { text } = await afterDrop(present, [new File([content], name)], new Files({ files: {} }));
+    const present = { name: "s", text: JSON.stringify({ chip: "tile64", workload: packets }), rival: "", own: {} };
+    const { text } = await afterDrop(present, [new File([content], name)], new Files());
     expect(parse(text).workload).toEqual(workload);
   });
 
-  test("a link holds any text and bytes", async () => {
-    const setup = { name: "a", text: "x: 'é & # + %20 😀'\n*.", rival: "mbg" };
-    const link = readLink(await linkTo(setup, new Map([["b c.csv", new Blob([Uint8Array.of(0, 251, 255)])]])));
-    expect(link.setup).toEqual(setup);
-    expect([...new Uint8Array(await link.files.get("b c.csv").arrayBuffer())]).toEqual([0, 251, 255]);
-    expect(readLink("#yaml=a&file:x=%25%25&name=../-rf $(x)")).toMatchObject({
-      setup: { name: "rf-x-" },
-      files: new Map(),
-    });
+  test("a typed value is checked before it is written, and the two policies change places", async () => {
+    const setup = { name: "s", text: JSON.stringify(video("tile64")), rival: "mbg", own: {} };
+    const { panel } = await simulate(video("tile64"));
+    expect(() => withControl(setup, panel, "chip.cores", "many")).toThrow("chip.cores: expected a whole number");
+    expect(() => withControl(setup, panel, "chip.l2.size", "3 GHz")).toThrow("chip.l2.size: ");
+    expect(() => withControl({ ...setup, text: "a: [" }, panel, "chip.cores", "2")).toThrow("not valid YAML");
+    expect(withControl(setup, panel, "policy.name", "mbg").rival).toBe("wavefront");
+    expect(withControl(setup, panel, "policy.name", "slice").rival).toBe("mbg");
+  });
+});
+
+describe("a link", () => {
+  const bundled = [["data/a.dot", Buffer.from("bundled")]];
+  const text = "workload: { file: data/a.dot }\nx: 'é & # + %20 😀'\n*.";
+  const linkWith = (bytes, yaml = text.slice(0, -2)) => {
+    const files = new Files(bundled);
+    const setup = { name: "a", text: yaml, rival: "mbg", own: { "a.dot": files.add(bytes) } };
+    return { setup, ...linkTo(setup, files) };
+  };
+  const opened = (hash) => {
+    const files = new Files(bundled);
+    const link = readLink(hash, files);
+    return { ...link, file: files.namedIn(link.setup).get("data/a.dot") };
+  };
+
+  test("holds any text and bytes", () => {
+    const { setup, hash, lacks } = linkWith(Uint8Array.of(0, 251, 255));
+    expect(lacks).toEqual([]);
+    expect(opened(hash)).toMatchObject({ setup, isCut: false, file: { bytes: Uint8Array.of(0, 251, 255) } });
+    expect(opened(linkWith(Uint8Array.of(1), text).hash).setup.text).toBe(text);
+    expect(readLink("#yaml=a&file:x=%25%25&name=../-rf $(x)", new Files()).setup.name).toBe("rf-x-");
   });
 
-  test("a sweep's command starts from the bundled scenario, unless its changes clash with the sweep", () => {
-    const bundled = "chip: { preset: c80, cores: 4 }\npolicy: slice\n";
-    const flags = [["--vary", "chip.cores", [1, 2]]];
-    const commandOf = (text) => sweepCommand({ name: "b", text, rival: "" }, bundled, flags).command;
-    const rest = "--vary chip.cores=1,2 --out results";
-    expect(commandOf("chip: { preset: ideal, cores: 8 }\npolicy: slice")).toBe(
-      `meshwave sweep b --set chip.preset=ideal ${rest}`,
-    );
-    expect(commandOf("chip: ideal\npolicy: slice")).toBe(`meshwave sweep b.yaml ${rest}`);
-    expect(commandOf(`${bundled}sweep: { seed: [1, 2] }`)).toBe(`meshwave sweep b.yaml ${rest}`);
+  test("names a large file by its SHA-256, and the bundled one does not stand in for it", () => {
+    const bytes = Buffer.alloc(25_000, "a");
+    const { hash, lacks } = linkWith(bytes);
+    expect(lacks).toEqual(["a.dot"]);
+    const digest = createHash("sha256").update(bytes).digest("hex");
+    expect(opened(hash).file).toEqual({ digest, bytes: undefined, isOwn: true });
   });
 
-  test("a command repeats keys that were added, changed and removed, and keeps text from the shell", () => {
-    const bundled = readFileSync(packagePath("scenarios/race.yaml"), "utf8");
-    const name = "it's $(echo run) `echo run`, #1";
-    const text = JSON.stringify({
-      ...parse(bundled),
-      name,
-      seed: 2,
-      ...video({ preset: "tile64", cores: 2, placement: [3, 1] }),
-    });
-    const cwd = scratchFolder({ "s.json": text });
-    inShell(`${runCommands({ name: "race", text, rival: "" }, bundled)[0]} --out a; meshwave run s.json --out b`, cwd);
-    const [first, second] = ["a", "b"].map((folder) => readFileSync(join(cwd, folder, "setup.json"), "utf8"));
-    expect(first).toBe(second);
-    expect(JSON.parse(first).name).toBe(name);
+  test("that is cut anywhere after its sum says so, or lacks its file", () => {
+    const { hash } = linkWith(Buffer.from("digraph { a }"));
+    for (let end = hash.indexOf("&sha256"); end < hash.length; end++) {
+      const { isCut, file } = opened(hash.slice(0, end));
+      expect(isCut || file.bytes === undefined, hash.slice(0, end)).toBe(true);
+    }
+    const old = `#${new URLSearchParams({ yaml: text.slice(0, -2), "file:a.dot": "ZGl" })}`;
+    expect(opened(old).file.bytes).toBeUndefined();
   });
 });

@@ -3,13 +3,14 @@ import { button, html, svg } from "../../report/page/dom.ts";
 import type { Control, Panel, Value } from "../messages.ts";
 
 interface Listener {
-  /** `written` is YAML, and empty for the default. */
-  set(path: string, written: string): void;
+  /** `written` is YAML, and empty for the default. The values of one drag come with `isDragged`, until `release`. */
+  set(path: string, written: string, isDragged?: boolean): void;
+  release(): void;
   setRival(policy: string): void;
   sweep(control: Control): void;
 }
 
-export const NO_PANEL: Panel = { controls: [], policies: [], selectors: {} };
+export const NO_PANEL: Panel = { controls: [], rivals: [], selectors: {}, clockHz: 0 };
 
 /** "chip.mesh" for chip.mesh.routing.name */
 const groupOf = (path: string): string => path.split(".").slice(0, -1).slice(0, 2).join(".");
@@ -46,11 +47,16 @@ class Row {
       input === "list" ? html("select") : html("input", { type: "text", spellcheck: "false", placeholder: "not set" });
     this.field = field;
     field.id = this.label.htmlFor = `value:${path}`;
-    field.addEventListener("change", () => listener.set(path, field.value));
+    field.addEventListener("input", () => field.classList.add("typed"));
+    field.addEventListener("change", () => {
+      field.classList.remove("typed");
+      listener.set(path, field.value);
+    });
+    slider.addEventListener("change", () => listener.release());
     slider.addEventListener("input", () => {
       field.value = String(this.stops[slider.valueAsNumber]);
       slider.setAttribute("aria-valuetext", field.value);
-      listener.set(path, field.value);
+      listener.set(path, field.value, true);
     });
     const curve = svg("path", { d: "M2 2V14H15M4.5 11C7 5 9 4.5 14 4" });
     this.sweepButton.append(svg("svg", { viewBox: "0 0 16 16", "aria-hidden": "true" }, curve));
@@ -60,13 +66,17 @@ class Row {
   }
 
   show(control: Control): void {
-    const { path, label = path, description, value, stops, at, unused } = control;
+    const { path, label = path, description, value, stops, at, unused, chosen } = control;
     const { field, slider, sweepButton } = this;
     this.control = control;
     this.label.textContent = control.label ?? path.slice(groupOf(path).length).replace(/^\./, "");
     this.label.title = `${path}: ${description}`;
     sweepButton.title = sweepButton.ariaLabel = `Sweep ${label}`;
-    this.note.textContent = unused ? `No effect: ${unused}.` : "";
+    this.note.textContent = unused
+      ? `No effect: ${unused}.`
+      : chosen && chosen !== String(value)
+        ? `Chosen: ${chosen}.`
+        : "";
     this.element.classList.toggle("unused", unused !== undefined);
     if (field instanceof HTMLSelectElement) {
       const options = stops.map((stop) => [String(stop), String(stop)] as const);
@@ -75,7 +85,7 @@ class Row {
       field.title = description;
       return;
     }
-    if (document.activeElement !== field) field.value = String(value);
+    if (!field.matches(".typed:focus")) field.value = String(value);
     // Stops that lie about the value would slide away under the hand that moves it.
     if (document.activeElement === slider && this.stops[slider.valueAsNumber] === value) return;
     this.stops = stops;
@@ -85,20 +95,25 @@ class Row {
 
 /** The controls that a panel describes: a few in view, and all others folded away. */
 export class Controls {
-  readonly featured = html("div", { class: "rows" });
+  readonly featured = html("fieldset", { id: "featured", class: "rows" });
   readonly others: HTMLDetailsElement;
-  private readonly otherRows = html("div", { class: "rows" });
+  private readonly otherRows = html("fieldset", { class: "rows" });
   private readonly rival = html("select", { id: "rival" });
   private readonly rivalRow: HTMLElement;
   private readonly rows = new Map<string, Row>();
   private readonly headings = new Map<string, HTMLElement>();
-  private panel = NO_PANEL;
+  panel = NO_PANEL;
 
   constructor(private readonly listener: Listener) {
     this.others = html("details", { id: "all-settings" }, html("summary", {}, "All other settings"), this.otherRows);
     this.rivalRow = html("div", { class: "control list" }, html("label", { for: "rival" }, "Against"), this.rival);
     this.others.addEventListener("toggle", () => this.showOthers());
     this.rival.addEventListener("change", () => listener.setRival(this.rival.value));
+  }
+
+  /** While the text does not parse, no value could be written into it. */
+  set isEnabled(isEnabled: boolean) {
+    this.featured.disabled = this.otherRows.disabled = !isEnabled;
   }
 
   show(panel: Panel, rival: string): void {
@@ -110,8 +125,8 @@ export class Controls {
     );
     this.others.hidden = featured.length === 0;
     this.showOthers();
-    setOptions(this.rival, [["", "none"], ...panel.policies.map((name) => [name, name] as const)]);
-    this.rival.value = rival;
+    setOptions(this.rival, [["", "none"], ...panel.rivals.map((name) => [name, name] as const)]);
+    this.rival.value = panel.rivals.includes(rival) ? rival : "";
   }
 
   /** Under the names of their groups, such as chip.mesh. */

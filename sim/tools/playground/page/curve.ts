@@ -2,8 +2,8 @@ import type { SweepData } from "../../report/data.ts";
 import { html } from "../../report/page/dom.ts";
 import { Sweep } from "../../report/page/sweep/axes.ts";
 import { curveFigure } from "../../report/page/sweep/curves.ts";
-import type { Control, Value } from "../messages.ts";
-import { commandLine } from "./takeaway.ts";
+import type { Control, Job, Offer, Value } from "../messages.ts";
+import { commandLine, needs } from "./takeaway.ts";
 
 const MAX_SLIDER_POINTS = 18;
 
@@ -13,7 +13,7 @@ export function sweptValues({ input, stops, at }: Control): Value[] {
   return stops.filter((_, stop) => (stop - at) % stride === 0);
 }
 
-export function curveView({ label, path }: Control, data: SweepData, command: string, remark: string): HTMLElement[] {
+export function curveView({ label, path }: Control, data: SweepData, offer: Offer, job: Job): HTMLElement[] {
   const sweep = new Sweep(data);
   const [along] = sweep.allAxes;
   // On any other axis the baseline moves too, and the speed-up would hide a loss.
@@ -21,8 +21,9 @@ export function curveView({ label, path }: Control, data: SweepData, command: st
   const metrics = first && !sweep.drivesBareMesh ? [...new Set([first, ...sweep.metrics])] : sweep.metrics;
   return [
     curveFigure("curves", `Sweep: ${label ?? path}`, sweep, metrics, [along]),
-    ...data.warnings.map((warning) => html("p", { class: "notice" }, `Warning: ${warning}`)),
-    commandLine(command),
-    html("p", { class: "caption" }, remark),
+    html("p", { class: "caption" }, [...data.notes, data.noise, data.assumptions].flat().join(" ")),
+    ...data.warnings.map((warning) => html("p", { class: "notice lines" }, `Warning: ${warning}`)),
+    commandLine(`meshwave sweep ${offer.words} --out results --replace`),
+    ...needs(offer, job),
   ];
 }

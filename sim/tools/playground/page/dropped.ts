@@ -2,9 +2,9 @@ import { InputError } from "../../../engine/parameters/errors.ts";
 import { LIMITS } from "../../../engine/parameters/limits.ts";
 import { valueAt } from "../../../engine/scenario/overrides.ts";
 import { bytesFile } from "../../../io/input/input-file.ts";
+import { edited } from "../edit.ts";
 import { baseName, documentOf, textsIn } from "../file-names.ts";
 import type { Setup } from "../messages.ts";
-import { edited } from "./edit.ts";
 import type { Files } from "./files.ts";
 import { plainName } from "./link.ts";
 
@@ -16,18 +16,24 @@ const FIRST_POLICIES = { video: ["wavefront", "mbg"], graph: ["heft", "dynamic"]
 
 /**
  * The setup once these files are dropped. A scenario replaces the present one, a file that the scenario names is given
- * to it, a chip file becomes its chip, and any other its workload. Throws an InputError, before anything has changed, if one is refused.
+ * to it, a chip file becomes its chip, and any other its workload. Throws an InputError if one is refused.
  */
 export async function afterDrop(present: Setup, dropped: readonly File[], files: Files): Promise<Setup> {
   let setup = present;
-  const data: { name: string; bytes: Uint8Array<ArrayBuffer> }[] = [];
+  const data: { name: string; bytes: Uint8Array }[] = [];
   const chips: ((typeof data)[number] & { base: string })[] = [];
+  const own = new Map(Object.entries(present.own));
+  const awaited = [...files.namedIn(present).values()].flatMap(({ digest, bytes }) => (bytes ? [] : digest));
   for (const file of dropped) {
     const { name, size } = file;
     if (/\.[cm]?[jt]s$/i.test(name)) throw new InputError(`${name}: is code, and the page runs no plug-in.`);
     if (size > MAX_FILE_BYTES)
       throw new InputError(`${name}: is larger than the ${MAX_FILE_BYTES / 1e6} MB that a page takes.`);
     const bytes = new Uint8Array(await file.arrayBuffer());
+    const digest = files.add(bytes);
+    // The file that a link lacks is known under any name.
+    if (awaited.includes(digest)) continue;
+    own.set(name, digest);
     const isYaml = /\.ya?ml$/i.test(name);
     const mayBeScenario = isYaml || (/\.json$/i.test(name) && size <= LIMITS.scenarioBytes);
     const text = mayBeScenario ? bytesFile(name, bytes, LIMITS.scenarioBytes).text() : "";
@@ -44,8 +50,7 @@ export async function afterDrop(present: Setup, dropped: readonly File[], files:
   if (stranger) setup = withWorkload(setup, stranger.name, stranger.bytes);
   const chip = chips.find(({ name }) => ![...named, ...chips.map(({ base }) => base)].includes(name));
   if (chip) setup = { ...setup, text: edited(setup.text, (document) => document.set("chip", `./${chip.name}`)) };
-  for (const { name, bytes } of [...data, ...chips]) files.add(name, new Blob([bytes]));
-  return setup;
+  return { ...setup, own: Object.fromEntries(own) };
 }
 
 /** A scenario that sweeps policies races its own against the first other one. */
@@ -53,7 +58,8 @@ export function setupFor(name: string, text: string): Setup {
   const document = documentOf(text);
   const own = valueAt(document, ["policy", "name"]) ?? document.policy;
   const swept = ["policy.name", "policy"].flatMap((path) => valueAt(document, ["sweep", path]));
-  return { name, text, rival: String(swept.find((policy) => typeof policy === "string" && policy !== own) ?? "") };
+  const rival = swept.find((policy) => typeof policy === "string" && policy !== own) ?? "";
+  return { name, text, rival: String(rival), own: {} };
 }
 
 /** A cost trace's header may stand below a title. */
@@ -88,5 +94,5 @@ function withWorkload(setup: Setup, file: string, bytes: Uint8Array): Setup {
       if (!keepsPolicies) document.set("policy", policy);
     },
   );
-  return { name: plainName(file.replace(/\.\w+$/, "")), text, rival: keepsPolicies ? setup.rival : rival };
+  return { ...setup, name: plainName(file.replace(/\.\w+$/, "")), text, rival: keepsPolicies ? setup.rival : rival };
 }

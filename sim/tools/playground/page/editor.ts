@@ -27,8 +27,12 @@ export class Editor {
     });
   }
 
+  /** The caret goes to the end of what differs. */
   set text(text: string) {
-    if (this.area.value !== text) this.area.value = text;
+    const old = this.area.value;
+    let tail = 0;
+    while (tail < text.length && old.at(-1 - tail) === text.at(-1 - tail)) tail++;
+    if (old !== text) Object.assign(this.area, { value: text, selectionEnd: text.length - tail });
     this.number();
   }
 

@@ -1,50 +1,41 @@
-import { inflate } from "../../report/page/unpack.ts";
+import { sha256 } from "@noble/hashes/sha2.js";
+import { bytesToHex } from "@noble/hashes/utils.js";
 import { baseName, documentOf, textsIn } from "../file-names.ts";
-import type { Bundle, DataFile } from "../messages.ts";
+import type { Bytes, DataFile, Setup } from "../messages.ts";
 
-/** The data files that the page has: the bundled ones, and those that were dropped on it or came with a link. */
+/** Browsers offer their own SHA-256 only under https. */
+export const digestOf = (bytes: Uint8Array): string => bytesToHex(sha256(bytes));
+
+/** The content of every data file that the page has met, by its digest. */
 export class Files {
-  /** By their names, which have no folder. */
-  private readonly own = new Map<string, DataFile>();
-  private readonly packed: ReadonlyMap<string, string | null>;
-  private readonly unpacked = new Map<string, DataFile>();
-  private lastId = 0;
+  private readonly contents = new Map<string, Bytes>();
+  private readonly bundled: ReadonlyMap<string, string>;
 
-  constructor({ files }: Bundle) {
-    this.packed = new Map(Object.entries(files));
+  constructor(bundled: readonly (readonly [path: string, bytes: Bytes])[] = []) {
+    this.bundled = new Map(bundled.map(([path, bytes]) => [path, this.add(bytes)]));
   }
 
-  add(name: string, content: Blob): void {
-    this.own.set(name, { id: ++this.lastId, content });
+  /** Gives its digest. */
+  add(bytes: Bytes): string {
+    const digest = digestOf(bytes);
+    this.contents.set(digest, bytes);
+    return digest;
   }
 
-  /** Forgets the user's files, so that none stands in for a file of another scenario. */
-  clear(): void {
-    this.own.clear();
-  }
-
-  isOwn(path: string): boolean {
-    return this.own.has(baseName(path));
-  }
-
-  /** The files that a scenario names, by the paths that it writes. */
-  async namedIn(text: string): Promise<Map<string, DataFile>> {
+  /** By the paths that the scenario writes. A user's file hides a bundled one, even while the page lacks its content. */
+  namedIn({ text, own }: Setup): Map<string, DataFile> {
     const found = new Map<string, DataFile>();
     const { chip, workload, policy } = documentOf(text);
     const paths = new Set(textsIn([chip, workload, policy]));
     for (const path of paths) {
-      const file = this.own.get(baseName(path)) ?? (await this.bundled(path.replace(/^\.\//, "")));
-      if (file) found.set(path, file);
+      const isOwn = Object.hasOwn(own, baseName(path));
+      const digest = isOwn ? own[baseName(path)] : this.bundled.get(path.replace(/^\.\//, ""));
+      if (digest === undefined) continue;
+      const bytes = this.contents.get(digest);
+      found.set(path, { digest, bytes, isOwn });
       // A chip file may start from another.
-      if (file && /\.ya?ml$/i.test(path)) paths.add(String(documentOf(await file.content.text()).preset));
+      if (bytes && /\.ya?ml$/i.test(path)) paths.add(String(documentOf(new TextDecoder().decode(bytes)).preset));
     }
     return found;
-  }
-
-  private async bundled(path: string): Promise<DataFile | undefined> {
-    const packed = this.packed.get(path);
-    if (packed && !this.unpacked.has(path))
-      this.unpacked.set(path, { id: ++this.lastId, content: await inflate(packed) });
-    return this.unpacked.get(path);
   }
 }

@@ -1,6 +1,4 @@
-import type { Lane } from "../messages.ts";
-
-export type Finished = Extract<Lane, { error: null }>;
+import type { Finished } from "../messages.ts";
 
 export const SIDES = ["left", "right"];
 

@@ -1,10 +1,10 @@
 import { button, html } from "../../report/page/dom.ts";
 import { inflate } from "../../report/page/unpack.ts";
-import { documentOf, FIRST_SCENARIO } from "../file-names.ts";
+import { documentOf } from "../file-names.ts";
 import type { Bundle } from "../messages.ts";
 import { App } from "./app.ts";
 import { setupFor } from "./dropped.ts";
-import { readLink } from "./link.ts";
+import { Files } from "./files.ts";
 import { Runner } from "./runner.ts";
 import { copyButton, saveScenario } from "./takeaway.ts";
 
@@ -13,18 +13,21 @@ function header(app: App, { scenarios }: Bundle): HTMLElement {
   const own = html("option", { value: "", hidden: "" });
   const menu = html("select", { id: "menu" }, own, ...scenarios.map(({ name }) => html("option", {}, name)));
   const description = html("p", { id: "description" });
-  const picker = html("input", { type: "file", multiple: "", hidden: "" });
+  const { picker, history } = app;
+  const undo = button("Undo", "Undo", () => history.go("before"));
+  const redo = button("Redo", "Redo", () => history.go("after"));
   menu.addEventListener("change", () => {
     const { name, text } = scenarios[menu.selectedIndex - 1];
-    app.open(setupFor(name, text));
+    app.take(setupFor(name, text));
   });
   picker.addEventListener("change", async () => {
     await app.drop([...(picker.files ?? [])]);
     picker.value = "";
   });
   app.onChange = () => {
-    const { name, text } = app.setup;
-    const index = scenarios.findIndex((scenario) => scenario.name === name && scenario.text === text);
+    const { name, text } = history.setup;
+    [undo.disabled, redo.disabled] = [!history.has("before"), !history.has("after")];
+    const index = scenarios.findIndex((scenario) => scenario.name === name && text === app.job().bundledText);
     // Choosing a scenario again undoes the changes to it.
     own.textContent = scenarios.some((scenario) => scenario.name === name) ? `${name} (changed)` : name;
     menu.selectedIndex = index + 1;
@@ -41,8 +44,10 @@ function header(app: App, { scenarios }: Bundle): HTMLElement {
     html(
       "div",
       { class: "buttons" },
-      button("Open a file", "Open a file: a scenario, a cost trace or a task graph", () => picker.click()),
-      copyButton("Copy link", "Copy link to this scenario", () => location.href),
+      undo,
+      redo,
+      button("Open a file", "Open a file: a scenario, a chip, a cost trace or a task graph", () => picker.click()),
+      copyButton("Copy link", "Copy link to this scenario", () => app.link()),
       picker,
     ),
   );
@@ -65,26 +70,40 @@ function takeDrops(app: App): void {
   });
 }
 
+/** The editor's own undo would know nothing of the controls. A field keeps its own for what is not yet entered. */
+function takeUndo({ history }: App): void {
+  window.addEventListener("keydown", (event) => {
+    const key = (event.ctrlKey || event.metaKey) && !event.altKey && event.key.toLowerCase();
+    if ((key !== "z" && key !== "y") || document.activeElement?.matches("input.typed")) return;
+    event.preventDefault();
+    history.go(key === "z" && !event.shiftKey ? "before" : "after");
+  });
+}
+
 async function start(main: HTMLElement): Promise<void> {
   const bundle: Bundle = JSON.parse(document.getElementById("bundle")?.textContent ?? "");
-  const app = new App(bundle, new Runner(await inflate(bundle.worker)));
-  const { status, lanes, causes, controls, editor, curve, takeaway } = app;
-  const save = button("Save", "Save the scenario", () => saveScenario(app.setup));
+  const unpacked = Object.entries(bundle.files).flatMap(([path, packed]) =>
+    packed ? inflate(packed).then(async (blob) => [path, new Uint8Array(await blob.arrayBuffer())] as const) : [],
+  );
+  const script = URL.createObjectURL(new Blob([await inflate(bundle.worker)], { type: "text/javascript" }));
+  const app = new App(bundle, new Files(await Promise.all(unpacked)), new Runner(script));
+  const { status, lanes, causes, controls, editor, curve, assumptions, takeaway } = app;
+  const save = button("Save", "Save the scenario", () => saveScenario(app.history.setup));
   main.replaceChildren(
     header(app, bundle),
+    status.message,
     status.element,
     lanes.element,
     html(
       "aside",
       { "aria-label": "Settings" },
-      lanes.brief,
       controls.featured,
       controls.others,
       html("div", { class: "heading" }, html("h2", {}, "Scenario"), save),
       editor.element,
-      html("p", { class: "caption" }, "Drop a cost trace or a task graph on the page to run it."),
+      html("p", { class: "caption" }, "Drop a chip file, a cost trace or a task graph on the page to run it."),
     ),
-    html("div", { id: "below" }, curve, causes.element, takeaway),
+    html("div", { id: "below" }, curve, causes.element, assumptions, takeaway),
     html(
       "footer",
       {},
@@ -93,14 +112,8 @@ async function start(main: HTMLElement): Promise<void> {
     ),
   );
   takeDrops(app);
-
-  const follow = (): void => {
-    const link = readLink(location.hash);
-    const first = bundle.scenarios.find(({ name }) => name === FIRST_SCENARIO) ?? bundle.scenarios[0];
-    app.open(link?.setup ?? setupFor(first.name, first.text), link?.files);
-  };
-  window.addEventListener("hashchange", follow);
-  follow();
+  takeUndo(app);
+  app.show();
 }
 
 const main = document.querySelector("main") as HTMLElement;

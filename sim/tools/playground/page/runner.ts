@@ -8,18 +8,22 @@ interface Order {
   readonly hear: (reply: Reply) => void;
 }
 
-const isOutcome = (reply: Reply): reply is Outcome => reply.kind !== "checked" && reply.kind !== "progress";
+const isOutcome = (reply: Reply): reply is Outcome => reply.kind !== "panel" && reply.kind !== "progress";
 
 /** Keeps a worker busy with the newest job. Only that job's replies are heard. */
 export class Runner {
-  private readonly scriptUrl: string;
   private worker: Worker | undefined;
   private running: (Order & { readonly startMs: number }) | undefined;
   private next: Order | undefined;
   private timer: number | undefined;
 
-  constructor(script: Blob) {
-    this.scriptUrl = URL.createObjectURL(new Blob([script], { type: "text/javascript" }));
+  constructor(private readonly scriptUrl: string) {}
+
+  /** On a worker of its own, so that it disturbs no run. */
+  aside(job: Job): Promise<Outcome> {
+    const other = new Runner(this.scriptUrl);
+    const outcome = new Promise<Outcome>((resolve) => other.run(job, (reply) => isOutcome(reply) && resolve(reply)));
+    return outcome.finally(() => other.endWorker());
   }
 
   run(job: Job, hear: Order["hear"]): void {

@@ -3,6 +3,8 @@ import { button, html } from "../../report/page/dom.ts";
 /** The one line that says what the page is doing, or why it shows no new result. */
 export class Status {
   readonly element = html("div", { id: "status", "data-state": "ready" });
+  /** What was refused, or is worth knowing. It leaves the status as it is. */
+  readonly message = html("div", { id: "message", role: "alert" });
   private readonly bar = html("progress", { "aria-label": "Progress of the simulation" });
 
   ready(): void {
@@ -20,8 +22,14 @@ export class Status {
     if (share > 0) this.bar.value = share;
   }
 
-  waiting(reason: string, onRun: () => void): void {
-    this.show("waiting", html("span", { role: "status" }, reason), button("Run", "Run", onRun));
+  waiting(reason: string, onClick: () => void, action = "Run"): void {
+    this.show("waiting", html("span", { role: "status" }, reason), button(action, action, onClick));
+  }
+
+  /** Without a text, takes the message away. */
+  tell(text?: string): void {
+    const dismiss = button("Dismiss", "Dismiss", () => this.tell());
+    this.message.replaceChildren(...(text ? [html("span", {}, text), dismiss] : []));
   }
 
   error(message: string, onLocate?: () => void): void {

@@ -2,7 +2,7 @@ import { button, html } from "../../report/page/dom.ts";
 import { csvText, download } from "../../report/page/figure.ts";
 import { numbersOf } from "../../sweep/results/numbers.ts";
 import { baseName } from "../file-names.ts";
-import type { DataFile, Lane, Setup } from "../messages.ts";
+import type { Finished, Job, Offer, Setup } from "../messages.ts";
 
 /** A button that says for a moment whether it has copied its text. */
 export function copyButton(label: string, name: string, text: () => string): HTMLButtonElement {
@@ -18,9 +18,28 @@ export function copyButton(label: string, name: string, text: () => string): HTM
   return element;
 }
 
+function save(fileName: string, type: string, content: () => string | Blob): HTMLElement {
+  return button(fileName, `Save ${fileName}`, () => download(fileName, type, content()));
+}
+
 export function commandLine(command: string): HTMLElement {
   const copy = copyButton("Copy", "Copy the command", () => command);
   return html("div", { class: "command" }, html("code", {}, command), copy);
+}
+
+/** Says which files a command needs, if any. */
+export function needs({ start, text }: Offer, { files }: Job): HTMLElement[] {
+  if (text === undefined) return [];
+  const beside = files.size > 0 ? `, and beside it ${[...files.keys()].join(" and ")}` : "";
+  return [
+    html(
+      "p",
+      { class: "caption" },
+      "First save ",
+      save(start, "text/yaml", () => text),
+      `${beside}.`,
+    ),
+  ];
 }
 
 export function saveScenario({ name, text }: Setup): void {
@@ -28,28 +47,23 @@ export function saveScenario({ name, text }: Setup): void {
 }
 
 /** The commands, and the files that they need or would write. */
-export function takeaway(
-  setup: Setup,
-  lanes: readonly Lane[],
-  commands: readonly string[],
-  files: ReadonlyMap<string, DataFile>,
-  remark: string,
-): HTMLElement[] {
-  const finished = lanes.filter((lane) => lane.error === null);
-  const save = (fileName: string, type: string, content: () => string | Blob): HTMLElement =>
-    button(fileName, `Save ${fileName}`, () => download(fileName, type, content()));
+export function takeaway(job: Job, finished: readonly Finished[]): HTMLElement[] {
+  const { name, text, files } = job;
+  const [{ offer }] = finished.toSorted((a, b) => Number(!a.offer.text) - Number(!b.offer.text));
   const rows = () =>
     finished.map(({ policy = "", summary }) => ({ policy, ...Object.fromEntries(numbersOf(summary)) }));
   return [
     html("h2", {}, "The same run on the command line"),
-    ...commands.slice(0, finished.length).map(commandLine),
-    html("p", { class: "caption" }, remark),
+    ...finished.map(({ offer }) => commandLine(`meshwave run ${offer.words}`)),
+    ...needs(offer, job),
     html(
       "div",
       { class: "controls" },
       "Save",
-      save(`${setup.name}.yaml`, "text/yaml", () => setup.text),
-      ...[...files].map(([path, { content }]) => save(baseName(path), "application/octet-stream", () => content)),
+      save(`${name}.yaml`, "text/yaml", () => text),
+      ...[...files].map(([path, { bytes = "" }]) =>
+        save(baseName(path), "application/octet-stream", () => new Blob([bytes])),
+      ),
       save("summary.csv", "text/csv", () => csvText(rows())),
       ...finished.map(({ policy, summary }, lane) =>
         save(

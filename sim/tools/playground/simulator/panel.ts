@@ -1,76 +1,111 @@
-import type { Fields, NumberParameter, Parameter, QuantityParameter } from "../../../engine/parameters/declaration.ts";
+import type {
+  Fields,
+  NumberParameter,
+  Parameter,
+  QuantityParameter,
+  VariantParameter,
+} from "../../../engine/parameters/declaration.ts";
 import { inline } from "../../../engine/parameters/describe.ts";
-import { type Reader, readParameter } from "../../../engine/parameters/read.ts";
+import { chooseVariant, isMapping, type Mapping, type Reader, readParameter } from "../../../engine/parameters/read.ts";
 import { isDimension } from "../../../engine/parameters/units.ts";
+import type { Catalog } from "../../../engine/runtime/catalog.ts";
 import { scenarioFields } from "../../../engine/scenario/fields.ts";
+import { valueAt } from "../../../engine/scenario/overrides.ts";
 import type { Scenario } from "../../../engine/scenario/scenario.ts";
 import { asQuantity, tidy } from "../../sweep/plan/quantities.ts";
 import type { Control, Panel, Selector, Value } from "../messages.ts";
 
-/** The controls that are always in view. Each entry shows one of its keys that can change the result. */
+/** The controls that are always in view. Each entry shows one of its keys that can change the result. The last is only for a live run. */
 const FEATURED: readonly Readonly<Record<string, string>>[] = [
   { "chip.preset": "Chip" },
   { "policy.name": "Policy" },
+  { "policy.prefetch": "Load ahead" },
   { "chip.cores": "Cores" },
   { "chip.memory.bandwidth": "Memory bandwidth", "chip.transfer.bandwidth": "Transfer bandwidth" },
   { "chip.transfer.setup": "Transfer set-up time", "chip.mesh.messageSetup": "Message set-up time" },
   { "chip.l2.size": "L2 cache size" },
+  { "workload.live.rate": "Live frame rate" },
+  { "workload.live.streams": "Live streams" },
 ];
 
 /** These say what the scenario is, and are changed in its text. */
 const WITHOUT_CONTROL = ["version", "name", "description", "workload.kind"];
 
-/** A control for each key that the scenario's models declare. Which of them have no effect is known only later. */
-export async function panelOf(scenario: Scenario): Promise<(whyUnused: (path: string) => string | undefined) => Panel> {
-  const { catalog, values, shape } = scenario;
-  const policies = Object.keys(catalog.policies).filter(
-    (name) => shape && (catalog.policies[name].workloads?.includes(shape.kind) ?? true),
-  );
+/** What the declarations are read with while the chip's own clock is not known. */
+const SOME_CLOCK_HZ = 1e9;
+
+export function policiesFor({ policies }: Catalog, kind: unknown): string[] {
+  return Object.keys(policies).filter((name) => policies[name].workloads?.includes(String(kind)) ?? true);
+}
+
+/**
+ * A control for each key of the models that `document` names, even if it is faulty and so gave no `scenario`.
+ * Which of them have no effect is known only later.
+ */
+export async function panelOf(document: Mapping, catalog: Catalog, scenario?: Scenario) {
+  const { clockHz = SOME_CLOCK_HZ } = scenario?.chip ?? {};
+  const hasPolicy = scenario ? scenario.shape !== undefined : document.policy !== undefined;
+  const policies = policiesFor(catalog, scenario?.shape?.kind ?? valueAt(document, ["workload", "kind"]));
   const controls: Control[] = [];
   const selectors: Record<string, Selector> = {};
 
-  const visit = (fields: Fields, prefix: string): void => {
+  const visit = (fields: Fields, given: unknown, prefix: string): void => {
     for (const [key, parameter] of Object.entries(fields)) {
       const path = prefix + key;
-      if (path === "policy" && !shape) continue;
-      if (parameter.type === "group") visit(parameter.fields, `${path}.`);
+      const written = scenario?.values.get(path)?.written ?? valueAt(given, [key]) ?? parameter.default;
+      if (path === "policy" && !hasPolicy) continue;
+      if (parameter.type === "group") visit(parameter.fields, written, `${path}.`);
       else if (parameter.type === "variant") {
         const variants = Object.entries(parameter.variants);
         const keysOf = Object.fromEntries(
           variants.map(([name, { parameters = {} }]) => [name, Object.keys(parameters)]),
         );
         selectors[path] = { key: parameter.key, keysOf };
-        const chosen = parameter.variants[String(values.get(`${path}.${parameter.key}`)?.written)];
+        const name = nameIn(parameter, written);
+        const chosen = parameter.variants[name] ?? (path === "chip" ? catalog.bareChip : undefined);
         const choices = path === "policy" ? policies : Object.keys(keysOf);
         const { description } = chosen ?? parameter;
-        visit({ [parameter.key]: { type: "choice", choices, description }, ...chosen?.parameters }, `${path}.`);
+        const keys = { ...(isMapping(written) && written), [parameter.key]: name };
+        visit({ [parameter.key]: { type: "choice", choices, description }, ...chosen?.parameters }, keys, `${path}.`);
       } else if (!WITHOUT_CONTROL.includes(path)) {
-        const written = values.get(path)?.written ?? parameter.default ?? "";
-        const value = typeof written === "object" ? inline(written) : (written as Value);
+        const value = typeof written === "object" ? inline(written) : ((written ?? "") as Value);
         const { description, optional: isOptional = false } = parameter;
-        const input = inputFor(parameter, value, scenario.chip.clockHz);
-        controls.push({ path, description, value, isOptional, ...input });
+        controls.push({ path, description, value, isOptional, ...inputFor(parameter, value, clockHz) });
       }
     }
   };
   const { policy, workload, chip, ...general } = scenarioFields(catalog);
-  visit({ ...general, policy, workload, chip }, "");
+  visit({ ...general, policy, workload, chip }, document, "");
 
   const cores = controls.findIndex(({ path }) => path === "chip.cores");
-  if (cores >= 0) controls[cores] = await withinChip(controls[cores], scenario);
+  if (scenario && cores >= 0) controls[cores] = await withinChip(controls[cores], scenario);
 
-  const hasDma = values.get("chip.dataPath")?.written === "dma";
+  const valueOfKey = (key: string) => controls.find(({ path }) => path === key)?.value;
+  const rivals = policies.filter((name) => name !== valueOfKey("policy.name"));
+  const hasDma = valueOfKey("chip.dataPath") === "dma";
   const isLikely = (path: string): boolean => path.startsWith("chip.transfer.") === hasDma;
-  return (whyUnused) => {
-    const all = controls.map((control) => ({ ...control, unused: whyUnused(control.path) }));
-    const featured = FEATURED.flatMap((labels) => {
+  return (whyUnused?: (path: string) => string | undefined): Panel => {
+    const all = controls.map((control) => {
+      const chosen = scenario?.chosen[control.path];
+      return { ...control, unused: whyUnused?.(control.path), chosen: chosen === undefined ? chosen : inline(chosen) };
+    });
+    const featured = FEATURED.slice(0, valueOfKey("workload.live.rate") ? undefined : -1).flatMap((labels) => {
       const found = all.filter(({ path }) => path in labels).sort((a, b) => +isLikely(b.path) - +isLikely(a.path));
       const shown = found.find(({ unused }) => unused === undefined) ?? found[0];
       return shown ? { ...shown, label: labels[shown.path] } : [];
     });
     const others = all.filter(({ path }) => !featured.some((control) => control.path === path));
-    return { controls: [...featured, ...others], selectors, policies };
+    return { controls: [...featured, ...others], selectors, rivals, clockHz };
   };
+}
+
+/** Empty if what is written names no variant. */
+function nameIn(parameter: VariantParameter, written: unknown): string {
+  try {
+    return chooseVariant(parameter, written, [], { fail })[0];
+  } catch {
+    return "";
+  }
 }
 
 /** Without the counts at the slider's end for which this chip has no room. Its declaration does not know of those. */
@@ -83,18 +118,27 @@ async function withinChip(control: Control, scenario: Scenario): Promise<Control
   return { ...control, stops: stops.slice(0, count) };
 }
 
-function inputFor(parameter: Parameter, value: Value, clockHz: number): Pick<Control, "input" | "stops" | "at"> {
+function inputFor(parameter: Parameter, value: Value, clockHz: number) {
   const { type } = parameter;
   if (type === "choice" || type === "boolean") {
     const choices = parameter.type === "choice" ? parameter.choices : [false, true];
     const at = choices.findIndex((choice) => String(choice).toLowerCase() === String(value).trim().toLowerCase());
-    return { input: "list", stops: choices, at };
+    return { input: "list", stops: choices, at } as const;
   }
-  if (value !== "" && (type === "integer" || type === "number" || isDimension(type))) {
-    const slider = stopsOf(parameter as QuantityParameter, value, clockHz);
-    if (slider.stops.length > 1) return { input: "slider", ...slider };
-  }
-  return { input: "text", stops: [], at: -1 };
+  const isNumeric = type === "integer" || type === "number" || isDimension(type);
+  const declaration = isNumeric ? (parameter as Numeric) : undefined;
+  const scale = declaration ?? (typeof value === "number" ? countIn(parameter) : undefined);
+  const slider = scale && value !== "" ? stopsOf(scale, value, clockHz) : { stops: [], at: -1 };
+  return { input: slider.stops.length > 1 ? "slider" : "text", ...slider, declaration } as const;
+}
+
+/** The count that a key with its own syntax may be, such as that of live streams. */
+function countIn(parameter: Parameter): Numeric | undefined {
+  const forms = (parameter.type === "custom" && parameter.schema.anyOf) || [];
+  const count = (forms as { type?: string; minimum?: number; maximum?: number }[]).find(
+    ({ type }) => type === "integer",
+  );
+  return count && { type: "integer", min: count.minimum, max: count.maximum, description: "" };
 }
 
 type Numeric = NumberParameter | QuantityParameter;

@@ -21,8 +21,10 @@ const UNASKED_REPORTS = 40;
 /** Thrown to stop a run that nobody has asked for yet. */
 export class Held extends Error {}
 
+export class TooLarge extends InputError {}
+
 function refuse(what: string): never {
-  throw new InputError(`This scenario is too large for a page: it has ${what}. Run it from the command line.`);
+  throw new TooLarge(`This scenario is too large for a page: it has ${what}. Run it from the command line.`);
 }
 
 /** Checks what is known of a scenario's size before it runs. */
@@ -44,12 +46,12 @@ export function checkSize({ shape, chip, settings }: Scenario, isConfirmed: bool
 }
 
 /** Hears a run's progress, and stops it as soon as it proves to be a long one. */
-export function lengthLimit(): (share: number) => void {
+export function lengthLimit(allowedReports = UNASKED_REPORTS): (share: number) => void {
   let reports = 0;
   return (share) => {
     reports++;
     const forecast = reports >= UNASKED_REPORTS / 10 && share > 0 ? reports / share / 2 : 0;
-    if (Math.max(reports, forecast) > UNASKED_REPORTS)
+    if (Math.max(reports, forecast) > allowedReports)
       throw new Held("This scenario has millions of events, and may take a while.");
   };
 }
