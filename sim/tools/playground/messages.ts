@@ -53,10 +53,7 @@ export interface Job extends Setup {
   readonly task?: "check" | "assumptions" | SweptKey;
 }
 
-export interface SweptKey {
-  readonly path: string;
-  readonly values: readonly Value[];
-}
+export type SweptKey = { readonly path: string; readonly values: readonly Value[] };
 
 /** One key of the scenario, as its declaration describes it. */
 export interface Control {
@@ -130,10 +127,7 @@ export type Outcome =
   | { readonly kind: "error"; readonly message: string; readonly inEditor?: LineError; readonly isSound?: boolean };
 
 /** An error on a line of the scenario's own text. */
-export interface LineError {
-  readonly line: number;
-  readonly detail: string;
-}
+export type LineError = { readonly line: number; readonly detail: string };
 
 export type Reply =
   | Outcome

@@ -44,6 +44,7 @@ export class App {
   /** The user has asked for a long run of this scenario, and so for the runs after changes to it. */
   private isConfirmed = false;
   private isNew = true;
+  private isByControl = false;
   private hasResults = false;
   private sweptPath = "";
   /** Counts what was started, so that whatever ends late can tell. */
@@ -107,6 +108,8 @@ export class App {
     const { text, own } = this.history.setup;
     window.clearTimeout(this.typingTimer);
     if (own !== this.shownOwn) this.startAfresh(own);
+    if (changedPath === undefined) this.history.endGesture();
+    this.isByControl = changedPath !== undefined;
     this.editor.text = text;
     this.controls.isEnabled = Object.keys(documentOf(text)).length > 0;
     if (changedPath !== this.sweptPath) this.curve.replaceChildren();
@@ -126,12 +129,10 @@ export class App {
   }
 
   private type(text: string): void {
+    this.status.tell();
     this.history.take({ ...this.history.setup, text }, "typing");
     window.clearTimeout(this.typingTimer);
-    this.typingTimer = window.setTimeout(() => {
-      this.history.endGesture();
-      this.take(this.history.setup);
-    }, TYPING_PAUSE_MS);
+    this.typingTimer = window.setTimeout(() => this.show(), TYPING_PAUSE_MS);
   }
 
   private set(path: string, written: string, isDragged = false): void {
@@ -168,9 +169,9 @@ export class App {
       if (reply.kind === "progress") status.progress = reply.share;
       else if (reply.kind === "panel") {
         editor.showError();
-        // What has no effect is known only after the run, and until then the controls stay as they are.
+        // What has no effect is known only after the run, and until then a control that is in use stays in its place.
         panel = reply.panel;
-        if (this.isNew) controls.show(panel, job.rival);
+        if (!this.isByControl) controls.show(panel, job.rival);
       } else if (reply.kind === "error" || reply.kind === "held") {
         if (panel) controls.show(panel, job.rival);
         if (reply.kind === "held") return status.waiting(reply.reason, () => this.confirm());

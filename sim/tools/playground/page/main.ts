@@ -1,4 +1,5 @@
 import { button, html } from "../../report/page/dom.ts";
+import { download } from "../../report/page/figure.ts";
 import { inflate } from "../../report/page/unpack.ts";
 import { documentOf } from "../file-names.ts";
 import type { Bundle } from "../messages.ts";
@@ -6,7 +7,7 @@ import { App } from "./app.ts";
 import { setupFor } from "./dropped.ts";
 import { Files } from "./files.ts";
 import { Runner } from "./runner.ts";
-import { copyButton, saveScenario } from "./takeaway.ts";
+import { copyButton } from "./takeaway.ts";
 
 /** The title, the menu of scenarios, and the scenario's description. */
 function header(app: App, { scenarios }: Bundle): HTMLElement {
@@ -88,7 +89,9 @@ async function start(main: HTMLElement): Promise<void> {
   const script = URL.createObjectURL(new Blob([await inflate(bundle.worker)], { type: "text/javascript" }));
   const app = new App(bundle, new Files(await Promise.all(unpacked)), new Runner(script));
   const { status, lanes, causes, controls, editor, curve, assumptions, takeaway } = app;
-  const save = button("Save", "Save the scenario", () => saveScenario(app.history.setup));
+  const save = button("Save", "Save the scenario", () =>
+    download(`${app.history.setup.name}.yaml`, "text/yaml", app.history.setup.text),
+  );
   main.replaceChildren(
     header(app, bundle),
     status.message,
@@ -108,7 +111,12 @@ async function start(main: HTMLElement): Promise<void> {
       "footer",
       {},
       html("p", {}, `meshwave ${bundle.version} runs in this page, which sends nothing anywhere.`),
-      html("details", {}, html("summary", {}, "Where the bundled data come from"), html("pre", {}, bundle.credits)),
+      html(
+        "details",
+        {},
+        html("summary", {}, "Where the bundled data come from"),
+        html("pre", { class: "lines" }, bundle.credits),
+      ),
     ),
   );
   takeDrops(app);

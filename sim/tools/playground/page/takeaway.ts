@@ -2,7 +2,7 @@ import { button, html } from "../../report/page/dom.ts";
 import { csvText, download } from "../../report/page/figure.ts";
 import { numbersOf } from "../../sweep/results/numbers.ts";
 import { baseName } from "../file-names.ts";
-import type { Finished, Job, Offer, Setup } from "../messages.ts";
+import type { Finished, Job, Offer } from "../messages.ts";
 
 /** A button that says for a moment whether it has copied its text. */
 export function copyButton(label: string, name: string, text: () => string): HTMLButtonElement {
@@ -31,19 +31,8 @@ export function commandLine(command: string): HTMLElement {
 export function needs({ start, text }: Offer, { files }: Job): HTMLElement[] {
   if (text === undefined) return [];
   const beside = files.size > 0 ? `, and beside it ${[...files.keys()].join(" and ")}` : "";
-  return [
-    html(
-      "p",
-      { class: "caption" },
-      "First save ",
-      save(start, "text/yaml", () => text),
-      `${beside}.`,
-    ),
-  ];
-}
-
-export function saveScenario({ name, text }: Setup): void {
-  download(`${name}.yaml`, "text/yaml", text);
+  const link = save(start, "text/yaml", () => text);
+  return [html("p", { class: "caption" }, "First save ", link, `${beside}.`)];
 }
 
 /** The commands, and the files that they need or would write. */

@@ -1,12 +1,6 @@
-import type {
-  Fields,
-  NumberParameter,
-  Parameter,
-  QuantityParameter,
-  VariantParameter,
-} from "../../../engine/parameters/declaration.ts";
+import type { Fields, NumberParameter, Parameter, QuantityParameter } from "../../../engine/parameters/declaration.ts";
 import { inline } from "../../../engine/parameters/describe.ts";
-import { chooseVariant, isMapping, type Mapping, type Reader, readParameter } from "../../../engine/parameters/read.ts";
+import { isMapping, type Mapping, type Reader, readParameter } from "../../../engine/parameters/read.ts";
 import { isDimension } from "../../../engine/parameters/units.ts";
 import type { Catalog } from "../../../engine/runtime/catalog.ts";
 import { scenarioFields } from "../../../engine/scenario/fields.ts";
@@ -61,8 +55,11 @@ export async function panelOf(document: Mapping, catalog: Catalog, scenario?: Sc
           variants.map(([name, { parameters = {} }]) => [name, Object.keys(parameters)]),
         );
         selectors[path] = { key: parameter.key, keysOf };
-        const name = nameIn(parameter, written);
-        const chosen = parameter.variants[name] ?? (path === "chip" ? catalog.bareChip : undefined);
+        const nameIn = (value: unknown) => (isMapping(value) ? value[parameter.key] : value);
+        const checked = scenario?.values.get(`${path}.${parameter.key}`)?.written;
+        const name = String(checked ?? nameIn(written) ?? nameIn(parameter.default));
+        const chosen =
+          variants.find(([known]) => known === name)?.[1] ?? (path === "chip" ? catalog.bareChip : undefined);
         const choices = path === "policy" ? policies : Object.keys(keysOf);
         const { description } = chosen ?? parameter;
         const keys = { ...(isMapping(written) && written), [parameter.key]: name };
@@ -97,15 +94,6 @@ export async function panelOf(document: Mapping, catalog: Catalog, scenario?: Sc
     const others = all.filter(({ path }) => !featured.some((control) => control.path === path));
     return { controls: [...featured, ...others], selectors, rivals, clockHz };
   };
-}
-
-/** Empty if what is written names no variant. */
-function nameIn(parameter: VariantParameter, written: unknown): string {
-  try {
-    return chooseVariant(parameter, written, [], { fail })[0];
-  } catch {
-    return "";
-  }
 }
 
 /** Without the counts at the slider's end for which this chip has no room. Its declaration does not know of those. */
