@@ -29,6 +29,11 @@ export function counted(count: number, noun: string): string {
   return `${formatCount(count)} ${noun}${count === 1 ? "" : "s"}`;
 }
 
+/** "a, b and c" */
+export function listed(items: readonly string[]): string {
+  return items.length > 1 ? `${items.slice(0, -1).join(", ")} and ${items.at(-1)}` : items.join("");
+}
+
 /** "policy.rows 2, policy.cols 11" */
 export function chosenText(chosen: Readonly<Record<string, number | string | boolean>>): string {
   return Object.entries(chosen)
@@ -39,6 +44,11 @@ export function chosenText(chosen: Readonly<Record<string, number | string | boo
 /** A user's text without the control characters that a terminal would obey. Line ends stay. */
 export function printable(text: string): string {
   return text.replace(/[^\n\P{Cc}]/gu, "\ufffd");
+}
+
+/** A word of a POSIX shell that stands for exactly `text`. */
+export function shellWord(text: string): string {
+  return /^[\p{L}\p{N}_.,=/+:-]+$/u.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
 }
 
 /** Aligned columns, two spaces apart. `alignRight` picks the columns of numbers. */

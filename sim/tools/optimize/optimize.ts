@@ -88,7 +88,8 @@ export async function runSearch(source: ScenarioSource, options: SearchOptions):
       searched = { trials, space: counts, taskOf: ({ design }) => ({ point: design.id }) };
     }
     if (runs.reused > 0) options.onReused?.(runs.reused);
-    return conclude(study, question, runs, searched, out, onNote);
+    const asked = { ...question, searchSeed: options.searchSeed };
+    return conclude(study, asked, runs, searched, out, onNote);
   });
 }
 

@@ -5,19 +5,36 @@ import type { Summary } from "../../engine/runtime/summary.ts";
 import type { WorkloadShape } from "../../engine/runtime/workload.ts";
 import type { TracedPart } from "../../io/output/traced-part.ts";
 import type { Optimization } from "../optimize/answer/optimization.ts";
+import type { LabelledVariable } from "../sweep/plan/labels.ts";
 import type { Account } from "../sweep/results/account.ts";
 
 /** Whole numbers. In a file they have varying lengths, and are deflated and written in base 64. */
 export type Packed = string | Float64Array;
 
-/** The cores' spans, core after core, and the critical path. */
-export interface TimelineData {
+export interface Heading {
+  readonly name: string;
+  readonly description: string;
+  /** As YAML. */
+  readonly settings: string;
+  readonly version: string;
+  /** It repeats the result. A page without a folder has none. */
+  readonly command?: string;
+}
+
+/** Spans, core after core. */
+export interface SpanData {
   readonly spansOfCore: readonly number[];
   /** Indices into CORE_STATES. */
   readonly states: Packed;
   readonly lengths: Packed;
   /** If not null, the spans within each window of this length are joined by state: totals are exact, order is lost. */
   readonly windowCycles: number | null;
+}
+
+/** The cores' spans, and the critical path. */
+export interface TimelineData extends SpanData {
+  /** When each core has a transfer under way, as the states `transfer` and `idle`. Null unless it loads ahead. */
+  readonly transfers: SpanData | null;
   /** The path's corners, in the order of time: the cycles since the one before, and the core. */
   readonly pathSteps: Packed;
   readonly pathCores: Packed;
@@ -61,16 +78,14 @@ export interface LatencyData {
 }
 
 /** A trace that the run did not write is null. */
-export interface RunData {
+export interface RunData extends Heading {
   readonly kind: "run";
-  readonly name: string;
   readonly models: { readonly chip: string; readonly workload: string; readonly policy?: string };
   readonly shape: WorkloadShape | null;
   readonly mesh: MeshLayout | null;
-  readonly description: string;
-  /** As YAML. */
-  readonly settings: string;
   readonly summary: Summary;
+  /** Those of `explain`, as a head and rows, if they were asked for. */
+  readonly assumptions?: readonly string[][];
   /** Set if the timeline, the tasks and the activity cover only some frames. */
   readonly part?: TracedPart;
   readonly timeline: TimelineData | null;
@@ -104,14 +119,6 @@ export interface SweepPoint {
   readonly account: Account;
 }
 
-export interface Heading {
-  readonly name: string;
-  readonly description: string;
-  /** As YAML. */
-  readonly settings: string;
-  readonly version: string;
-}
-
 export interface SweepGrid {
   /** Of a part. */
   readonly names?: readonly string[];
@@ -136,6 +143,7 @@ export interface SweepData extends Heading, SweepGrid {
 export interface SearchData extends Heading {
   readonly kind: "search";
   readonly found: Optimization;
+  readonly axes: readonly LabelledVariable[];
   /** If the same folder also holds the whole sweep. */
   readonly sweep: SweepData | null;
 }

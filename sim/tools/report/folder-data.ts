@@ -22,7 +22,8 @@ import type { RecordOf, Refuse, Trace, Traces } from "./traces.ts";
 export function runData(directory: string, budget?: Budget): RunData {
   const summary = readJson<Summary>(directory, RUN_FILES.summary, ["cores", "makespanCycles", "breakdown", "warnings"]);
   const setup = readJson<RunSetup>(directory, RUN_FILES.setup, ["name", "models", "values"]);
-  return runDataOf(setup, summary, folderTraces(directory), budget);
+  const command = `meshwave run ${RUN_FILES.scenario}`;
+  return { ...runDataOf(setup, summary, folderTraces(directory), budget), command };
 }
 
 function readJson<T>(directory: string, name: string, keys: readonly (keyof T & string)[]): T {

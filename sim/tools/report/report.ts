@@ -4,19 +4,30 @@ import { InputError } from "../../engine/parameters/errors.ts";
 import { stampOf, withFolderLock, writeWhole, writingFile } from "../../io/output/folder-access.ts";
 import { RUN_FILES } from "../../io/output/run-folder.ts";
 import { packagePath } from "../../io/package.ts";
+import { assumptionRows } from "../explain/assumptions.ts";
+import type { Explanation } from "../explain/explanation.ts";
 import { SEARCH_FILES, STUDY_FILES } from "../sweep/store/folder.ts";
 import type { ReportData } from "./data.ts";
 import { runData } from "./folder-data.ts";
 import { searchData, sweepData } from "./sweep-data.ts";
 
-/** Writes report.html into the folder of a run, a sweep or a search, and returns its path. */
-export function writeReport(directory: string): string {
+/**
+ * Writes report.html into the folder of a run, a sweep or a search, and returns its path. With the `explanation` of a
+ * run's scenario, it also lists the assumed values that matter.
+ */
+export function writeReport(directory: string, { explanation }: { explanation?: Explanation<unknown> } = {}): string {
   const marks = [...Object.values(RUN_FILES), STUDY_FILES.record, SEARCH_FILES.answer].map((file) =>
     join(directory, file),
   );
   const stamp = (): string => marks.filter(existsSync).map(stampOf).join();
   const before = stamp();
-  const html = reportHtml(readFolder(directory));
+  const data = readFolder(directory);
+  if (explanation && (data.kind !== "run" || data.summary.makespanCycles !== explanation.makespanCycles))
+    throw new InputError(
+      `${directory}: its scenario now gives another result, so its assumptions cannot be tried. Run it again.`,
+    );
+  const assumptions = explanation && assumptionRows(explanation.assumptions);
+  const html = reportHtml(data.kind === "run" ? { ...data, assumptions } : data);
   const path = join(directory, STUDY_FILES.report);
   const place = (scratch: string): void =>
     withFolderLock(directory, () => {

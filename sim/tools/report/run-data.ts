@@ -28,6 +28,7 @@ export function runDataOf(setup: RunSetup, summary: Summary, traces: Traces, bud
     mesh,
     description: String(values.description ?? ""),
     settings: stringify(values),
+    version: summary.version,
     summary,
     part,
     timeline: timelineData(traces, summary, budget.spanBytes, part),

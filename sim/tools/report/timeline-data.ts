@@ -22,9 +22,12 @@ export function timelineData(
   const { pack } = traces;
   const noPath = { pathSteps: pack([]), pathCores: pack([]), pathGrainCycles: null, pathCyclesByState: null };
   const log = readSpans(traces, summary, part);
+  // Unless a core loads ahead, its transfers are under way just when it waits for them.
+  const transfers = log && summary.prefetch?.bytes ? readTransfers(traces, summary.cores, startCycle, endCycle) : null;
   return (
     log && {
       ...fittedSpans(log, startCycle, endCycle - startCycle, maxBytes, pack),
+      transfers: transfers && fittedSpans(transfers, startCycle, endCycle - startCycle, maxBytes / 8, pack),
       ...(part ? noPath : pathOf(log, endCycle, pack)),
     }
   );
@@ -56,6 +59,27 @@ function readSpans(traces: Traces, { cores, tasks, makespanCycles }: Summary, pa
   const short = log.cores.findIndex((spans) => endOf(spans) !== toCycle - fromCycle);
   const end = part ? "the last traced frame's end" : "the makespan";
   return short < 0 ? log : refuse(`the spans of core ${short} do not end at ${end}, cycle ${toCycle}.`);
+}
+
+/** Each core's time from a request until no transfer of it is left. Null if there is none, as with caches. */
+function readTransfers(traces: Traces, cores: number, fromCycle: number, toCycle: number): SpanLog | null {
+  // The starts and ends, in turn. Records come in the order of their ends, so a new one can only swallow the last.
+  const edges = Array.from({ length: cores }, (): number[] => []);
+  traces.stream("transfers", ({ core, requestCycle, endCycle }) => {
+    const own = edges[core] ?? [];
+    let [start, end] = [requestCycle, endCycle].map((cycle) => Math.min(cycle, toCycle) - fromCycle);
+    while (start <= Number(own.at(-1)))
+      [end, start] = [Math.max(end, Number(own.pop())), Math.min(start, Number(own.pop()))];
+    own.push(start, end);
+  });
+  const log = new SpanLog(cores);
+  for (const [core, own] of edges.entries()) {
+    for (const [at, endCycle] of [...own, toCycle - fromCycle].entries()) {
+      const span = { core, startCycle: own[at - 1] ?? 0, endCycle, task: null, causeCore: null, causeCycle: null };
+      if (endCycle > span.startCycle) log.add({ ...span, state: at % 2 ? "transfer" : "idle" });
+    }
+  }
+  return edges.some((own) => own.length > 0) ? log : null;
 }
 
 /** Every span if there is room; otherwise the finest windows for which there is. An idle span fills the time before `startCycle`. */

@@ -29,7 +29,7 @@ export function embeddedBytes(value: unknown): number {
 }
 
 /** The long traces that no view reads. */
-const UNREAD: readonly Trace[] = ["dependencies", "packets", "transfers"];
+const UNREAD: readonly Trace[] = ["dependencies", "packets"];
 
 /** About 100 MB. A longer trace counts as not kept. */
 const MAX_RECORDS = 1_000_000;

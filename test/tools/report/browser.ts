@@ -89,6 +89,19 @@ export async function save(page, id, format) {
   return readFileSync(await download.path(), "utf8");
 }
 
+/** The sentences below a saved chart. */
+export async function savedCaption(page, id) {
+  return page.evaluate(
+    (text) => {
+      const lines = new DOMParser()
+        .parseFromString(text, "image/svg+xml")
+        .querySelectorAll('[aria-label="caption"] text');
+      return [...lines].map(({ textContent }) => textContent).join(" ");
+    },
+    await save(page, id, "SVG"),
+  );
+}
+
 export const captionOf = (page, id) => page.locator(`#${id} .caption`).first().textContent();
 
 /** A function from a pixel to a value, read off the first and last labels of a linear axis as a reader would. */

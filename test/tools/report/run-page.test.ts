@@ -292,7 +292,7 @@ describeWithTools("the report of a run", ["chromium"], () => {
     const name = '=<b onclick="x">, 1';
     const workload = dotGraph(`${JSON.stringify(name)} [size=100];`);
     const graph = await open(produce("run", { chip: { preset: "ideal", cores: 1 }, workload, policy: "dynamic" }));
-    expect(await viewsOf(graph)).toEqual(["timeline", "activity", "breakdown", "cores"]);
+    expect(await viewsOf(graph)).toEqual(["timeline", "activity", "breakdown", "cores", "assumptions"]);
     await graph.hover('#timeline [aria-label="spans"]', { force: true });
     expect((await graph.textContent("#timeline .tooltip")).split("\n")[1]).toBe(name);
 
@@ -300,6 +300,7 @@ describeWithTools("the report of a run", ["chromium"], () => {
     expect(await viewsOf(await open(produce("run", { chip: "tilepro64", workload: traffic })))).toEqual([
       "mesh",
       "energy",
+      "assumptions",
     ]);
   });
 });

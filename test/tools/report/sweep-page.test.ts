@@ -1,7 +1,17 @@
 import { beforeAll, expect, test } from "vitest";
 import { uniformVideo } from "../../support/simulate.ts";
 import { describeWithTools } from "../../support/tools.ts";
-import { axisOf, captionOf, HOSTILE, parseCsv, readCsv, save, tryEveryChoice, useReports } from "./browser.ts";
+import {
+  axisOf,
+  captionOf,
+  HOSTILE,
+  parseCsv,
+  readCsv,
+  save,
+  savedCaption,
+  tryEveryChoice,
+  useReports,
+} from "./browser.ts";
 
 const POLICIES = ["wavefront", "dynamic", "slice"];
 
@@ -141,7 +151,7 @@ describeWithTools("the report of a sweep", ["chromium"], () => {
     expect(markers.map(({ y }) => y)).toEqual(rates);
     // On 4 × 8 blocks the wave-front takes 14 block times, and one core 32.
     expect(await page.textContent("#lead-1-1 .verdict")).toMatch(/^From 2 to 4 cores, wavefront wins.* 129% faster/);
-    expect(await save(page, "lead-1-2", "SVG")).toContain("At Cores = 4.");
+    expect(await savedCaption(page, "lead-1-2")).toContain(`At part = ${HOSTILE} / size; Cores = 4.`);
     await page.getByLabel("Part", { exact: true }).selectOption({ index: 1 });
     expect(await page.textContent("#table th")).toBe("workload.size.cols");
     await tryEveryChoice(page);

@@ -48,6 +48,8 @@ export interface Optimization {
   readonly cheapRuns: number;
   readonly budget: number;
   readonly seeds: number;
+  /** Absent if it was left out. */
+  readonly searchSeed?: number;
   /** Every eligible point ran in full. */
   readonly exhaustive: boolean;
   /** The search was exhaustive, or bounds show that no other point is better. */

@@ -1,6 +1,6 @@
 // The words of an answer, for the terminal and the report's page.
 import { inline } from "../../../engine/parameters/describe.ts";
-import { counted, formatCount, formatNumber, formatPercent, formatTable } from "../../../io/text/format.ts";
+import { counted, formatCount, formatNumber, formatPercent, formatTable, listed } from "../../../io/text/format.ts";
 import type { Constraint } from "../question.ts";
 import type { Optimization, TriedPoint } from "./optimization.ts";
 
@@ -8,10 +8,6 @@ const MAX_FRONT_ROWS = 20;
 
 export function constraintText({ key, relation, limit }: Constraint): string {
   return `${key} ${relation} ${limit}`;
-}
-
-function listed(items: readonly string[]): string {
-  return items.length > 1 ? `${items.slice(0, -1).join(", ")} and ${items.at(-1)}` : items.join("");
 }
 
 export function figureText(figure: number | null): string {

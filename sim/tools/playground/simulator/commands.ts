@@ -6,6 +6,7 @@ import { Draft } from "../../../engine/scenario/draft.ts";
 import { parseOverride, valueAt } from "../../../engine/scenario/overrides.ts";
 import { Scenario } from "../../../engine/scenario/scenario.ts";
 import { ScenarioSource } from "../../../engine/scenario/source.ts";
+import { shellWord } from "../../../io/text/format.ts";
 import { keyOf, parseVary, resolveGrid } from "../../sweep/plan/axes.ts";
 import { countPoints, overridesAt, type Variable } from "../../sweep/plan/grid.ts";
 import { edited } from "../edit.ts";
@@ -15,11 +16,6 @@ import type { Job, Offer } from "../messages.ts";
 export type Loaded = Scenario | Error;
 
 type Flag = Pick<Variable, "path" | "values">;
-
-/** A word of a POSIX shell that stands for exactly `text`. */
-function shellWord(text: string): string {
-  return /^[\p{L}\p{N}_.,=/+:-]+$/u.test(text) ? text : `'${text.replaceAll("'", "'\\''")}'`;
-}
 
 /** YAML on one line, which may also stand in a list. */
 function yamlOf(value: unknown): string {

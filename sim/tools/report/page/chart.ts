@@ -92,19 +92,17 @@ export function swatch(text: string, fill: string, stroke = "none"): Key {
   return labelled(text, 12, svg("rect", { y: 4, width: 12, height: 12, fill, stroke }));
 }
 
-export function lineKey(text: string, stroke: string, { dashes = "none", symbol = "" } = {}): Key {
-  const line = svg("path", { d: "M0 10H22", stroke, "stroke-width": 1.5, "stroke-dasharray": dashes });
+export function lineKey(text: string, stroke: string, { dashes = "none", symbol = "", pixels = 1.5 } = {}): Key {
+  const line = svg("path", { d: "M0 10H22", stroke, "stroke-width": pixels, "stroke-dasharray": dashes });
   if (symbol === "") return labelled(text, 22, line);
-  const dot = Plot.dot([0], {
-    frameAnchor: "middle",
-    symbol: symbol as Plot.SymbolName,
-    r: 4,
-    fill: stroke,
-    fillOpacity: 0.2,
-    stroke,
-  });
-  const marker = dot.plot({ width: 22, height: 20, margin: 0 }).querySelector("g") as SVGElement;
-  return labelled(text, 22, line, marker);
+  return labelled(text, 22, line, marker({ symbol, r: 4, fill: stroke, fillOpacity: 0.2, stroke }));
+}
+
+export const dotKey = (text: string, style: Plot.DotOptions): Key => labelled(text, 17, marker(style));
+
+function marker(style: Plot.DotOptions): SVGElement {
+  const dot = Plot.dot([0], { frameAnchor: "middle", ...style });
+  return dot.plot({ width: 22, height: 20, margin: 0 }).querySelector("g") as SVGElement;
 }
 
 /** "title  low ▇▇▇▇ high" */

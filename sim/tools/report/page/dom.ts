@@ -1,4 +1,4 @@
-type Child = Node | string | null | undefined | false;
+export type Child = Node | string | null | undefined | false;
 type Attributes = Readonly<Record<string, string | number>>;
 
 function filled<E extends Element>(element: E, attributes: Attributes, children: readonly Child[]): E {
@@ -69,14 +69,3 @@ export function box(x: number, y: number, width: number, height: number): string
 }
 
 export const fixed = (pixels: number): number => Math.round(100 * pixels) / 100;
-
-export function groupBy<T>(items: readonly T[], keyOf: (item: T) => string): Map<string, T[]> {
-  const groups = new Map<string, T[]>();
-  for (const item of items) {
-    const key = keyOf(item);
-    const group = groups.get(key);
-    if (group) group.push(item);
-    else groups.set(key, [item]);
-  }
-  return groups;
-}

@@ -1,6 +1,9 @@
 import { stringify } from "csv-stringify/browser/esm/sync";
 import { type Chart, standingAlone } from "./chart.ts";
-import { button, html } from "./dom.ts";
+import { button, type Child, html } from "./dom.ts";
+
+/** A longer cell may wrap. */
+const MAX_PHRASE = 36;
 
 export type Row = Readonly<Record<string, number | string | null>>;
 
@@ -10,6 +13,8 @@ export interface Drawing {
   readonly caption: string | readonly (string | false | 0 | null | undefined)[];
   /** What the page says elsewhere, and a saved chart must say itself. */
   readonly footnote?: string;
+  /** How to use it, which neither paper nor a saved chart needs. */
+  readonly hint?: string;
   /** What the chart says, as paragraphs. */
   readonly verdict?: readonly string[];
   /** The data behind the chart. */
@@ -48,12 +53,20 @@ export function section(
   return html("section", { id }, heading, ...content);
 }
 
-/** The first row is the head. The columns from `firstNumber` on hold numbers. */
-export function textTable([head, ...rows]: readonly (readonly string[])[], firstNumber: number): HTMLElement {
-  const rowOf = (tag: "th" | "td", cells: readonly string[]): HTMLElement =>
-    html("tr", {}, ...cells.map((cell, column) => html(tag, { class: column < firstNumber ? "" : "number" }, cell)));
+/** The first row is the head. The columns from `firstNumber` on hold numbers, unless a cell is a sentence. */
+export function textTable([head, ...rows]: readonly (readonly Child[])[], firstNumber: number): HTMLElement {
+  const classOf = (column: number): string =>
+    rows.some((row) => String(row[column]).length > MAX_PHRASE) ? "prose" : column < firstNumber ? "" : "number";
+  const classes = head.map((_, column) => classOf(column));
+  const rowOf = (tag: "th" | "td", cells: readonly Child[]): HTMLElement =>
+    html("tr", {}, ...cells.map((cell, column) => html(tag, { class: classes[column] }, cell)));
   const body = html("tbody", {}, ...rows.map((row) => rowOf("td", row)));
   return html("div", { class: "scroll" }, html("table", {}, html("thead", {}, rowOf("th", head)), body));
+}
+
+/** A section with a table, its CSV and a caption. */
+export function tableSection(id: string, title: string, rows: () => readonly Row[], table: HTMLElement, caption = "") {
+  return section(id, title, [csvButton(id, rows)], table, html("p", { class: "caption" }, caption));
 }
 
 /** Stands for a view that cannot be drawn. */
@@ -78,7 +91,11 @@ export class Figure {
     private readonly draw: (width: number) => Drawing,
   ) {
     const saveSvg = button("SVG", "Save the chart as SVG", () => {
-      const caption = [`${title}.`, this.caption.textContent, this.drawing?.footnote].join(" ");
+      const caption = [
+        `${document.querySelector("h1")?.textContent}: ${title}.`,
+        this.caption.firstChild?.textContent,
+        this.drawing?.footnote,
+      ].join(" ");
       if (this.drawing) download(`${id}.svg`, "image/svg+xml", standingAlone(this.drawing.chart, title, caption));
     });
     const toolbar = html("div", { class: "controls" }, ...controls);
@@ -98,7 +115,11 @@ export class Figure {
     this.drawnWidth = this.canvas.clientWidth;
     this.drawing = this.draw(Math.max(280, this.drawnWidth));
     this.canvas.replaceChildren(this.drawing.chart);
-    this.caption.textContent = [this.drawing.caption].flat().filter(Boolean).join(" ");
+    const sentences = [this.drawing.caption].flat().filter(Boolean).join(" ");
+    this.caption.replaceChildren(
+      sentences,
+      html("span", { class: "hint" }, this.drawing.hint && ` ${this.drawing.hint}`),
+    );
     this.verdict.replaceChildren(...(this.drawing.verdict ?? []).map((text) => html("p", {}, text)));
     this.tooltip.hidden = true;
   }

@@ -1,13 +1,14 @@
+import type { Heading } from "../data.ts";
 import { html } from "./dom.ts";
 
-interface Heading {
+interface Top {
   readonly name: string;
   readonly lines: readonly string[];
   readonly figures: readonly (readonly [label: string, value: string])[];
   readonly warnings: readonly string[];
 }
 
-export function pageHeader({ name, lines, figures, warnings }: Heading): HTMLElement {
+export function pageHeader({ name, lines, figures, warnings }: Top): HTMLElement {
   return html(
     "header",
     {},
@@ -18,7 +19,11 @@ export function pageHeader({ name, lines, figures, warnings }: Heading): HTMLEle
   );
 }
 
-export function pageFooter(settings: string, version: string): HTMLElement {
+export function pageFooter(
+  { settings, version, command }: Heading,
+  where = "from the folder where it was started",
+): HTMLElement {
+  const repeat = command ? [html("p", {}, `This command repeats it, ${where}:`), html("pre", {}, command)] : [];
   const scenario = html("details", {}, html("summary", {}, "Scenario"), html("pre", {}, settings));
-  return html("footer", {}, scenario, html("p", {}, `Simulated with meshwave ${version}.`));
+  return html("footer", {}, ...repeat, scenario, html("p", {}, `Simulated with meshwave ${version}.`));
 }

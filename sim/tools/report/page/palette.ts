@@ -50,7 +50,7 @@ export interface Ramp {
   colourOf(value: number): string;
 }
 
-export function ramp(scheme: "viridis" | "blues" | "orrd", low: number, high: number): Ramp {
+export function ramp(scheme: "viridis" | "orrd", low: number, high: number): Ramp {
   const range = scheme === "viridis" ? [0, 1] : [0.1, 0.9];
   const domain = [low, high > low ? high : low + 1];
   const { apply } = Plot.scale({ color: { type: "linear", scheme, domain, range, clamp: true } });

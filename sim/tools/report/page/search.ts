@@ -8,34 +8,39 @@ import {
   settingText,
   tableOf,
 } from "../../optimize/answer/text.ts";
+import { keysOf } from "../../optimize/question.ts";
 import type { SearchData } from "../data.ts";
-import { chart, marginFor, swatch, tickText } from "./chart.ts";
+import { chart, dotKey, lineKey, marginFor, namingAxis, tickText } from "./chart.ts";
 import { Choice, html, most } from "./dom.ts";
-import { csvButton, Figure, type Row, section } from "./figure.ts";
+import { Figure, type Row, section, tableSection, textTable } from "./figure.ts";
 import { pageFooter, pageHeader } from "./layout.ts";
 import { CATEGORY_COLOURS } from "./palette.ts";
+import { columnLabel } from "./sweep/axes.ts";
+import { labelOf } from "./sweep/metrics.ts";
 import { sweepPage } from "./sweep/page.ts";
 
 const [BLUE, , , VERMILION] = CATEGORY_COLOURS;
 const GREY = "#999999";
+const LIMIT = { stroke: GREY, strokeDasharray: "4 3" };
 
-export function searchPage({ name, description, settings, version, found, sweep }: SearchData): HTMLElement[] {
+export function searchPage(data: SearchData): HTMLElement[] {
+  const { name, description, found, sweep } = data;
   const { objectives, best, nearest, front, runnersUp, noise, warnings } = found;
   const winner = best ?? nearest;
-  const hasFront = objectives.length > 1 && best !== null;
+  const measures = measuresOf(found, data.axes);
+  const [id, title, points] =
+    objectives.length > 1 && best
+      ? ["front-table", "The points of the Pareto front", front]
+      : ["leaders", best ? "The best and the runners-up" : "The nearest points", winner ? [winner, ...runnersUp] : []];
   const paragraphs = (lines: readonly string[]): HTMLElement[] => lines.map((line) => html("p", {}, line));
   return [
     pageHeader({ name, lines: [description, ...answerSentences(found), ...noise], figures: [], warnings }),
-    html("div", { class: "pairs" }, tradeOffFigure(found), courseFigure(found)),
-    hasFront
-      ? pointsSection("front-table", "The points of the Pareto front", found, front)
-      : pointsSection("leaders", best ? "The best and the runners-up" : "The nearest points", found, [
-          ...(winner ? [winner] : []),
-          ...runnersUp,
-        ]),
+    html("div", { class: "pairs" }, tradeOffFigure(found, measures), courseFigure(found, measures[0])),
+    tableSection(id, title, () => rowsOf(found, points), textTable(tableOf(found, points), Infinity)),
     section("limits", `What limits the ${best ? "best" : "nearest"} point`, [], ...paragraphs(winner?.limits ?? [])),
     section("effort", "The search", [], ...paragraphs(effortSentences(found))),
-    ...(sweep ? sweepPage(sweep) : [pageFooter(settings, version)]),
+    pageFooter(data),
+    ...(sweep ? sweepPage(sweep) : []),
   ];
 }
 
@@ -55,123 +60,126 @@ function titleOf(point: TriedPoint): string {
   return [nameOf(point), ...figures, ...point.givesUp].join("\n");
 }
 
-interface Scatter {
-  readonly found: Optimization;
-  readonly width: number;
-  readonly xLabel: string;
-  xOf(point: TriedPoint): number | null;
-  readonly yKey: string;
-  /** Drawn below the points. */
-  readonly marks: readonly Plot.Markish[];
+/** What can lie along an axis. */
+interface Measure {
+  readonly key: string;
+  readonly label: string;
+  /** From the question's unit to the label's. */
+  readonly factor?: number;
+  /** If set, `of` gives indices into these. */
+  readonly names?: readonly string[];
+  of(point: TriedPoint): number | null;
 }
 
-/** The tried points that have both figures, with the front on top. */
-function scatter({ found, width, xLabel, xOf, yKey, marks }: Scatter) {
-  const yOf = ({ figures }: TriedPoint): number | null => figures[yKey];
-  const points = found.tried.filter((point) => xOf(point) !== null && yOf(point) !== null);
-  const onFront = new Set(found.front.map(({ trial }) => trial));
-  const dots = (keeps: (point: TriedPoint) => boolean, style: Plot.DotOptions) =>
-    Plot.dot(points.filter(keeps), { x: xOf, y: yOf, title: titleOf, ...style });
+/** The question's figures, and the varied keys. */
+function measuresOf({ tried }: Optimization, axes: SearchData["axes"]): Measure[] {
+  const varied = axes.map(({ path, column, values, cells }): Measure => {
+    const names = cells.some((cell) => typeof cell === "string") ? values.map(settingText) : undefined;
+    const places = new Map(
+      values.map((value, place) => [settingText(value), names ? place : (cells[place] as number | null)]),
+    );
+    const of = ({ settings }: TriedPoint) =>
+      path in settings ? (places.get(settingText(settings[path])) ?? null) : null;
+    return { key: path, label: columnLabel(column), names, of };
+  });
+  const figures = Object.keys(tried[0].figures).map((key): Measure => {
+    const [label, factor] = labelOf(key);
+    const of = ({ figures }: TriedPoint) => figures[key] && figures[key] * factor;
+    return varied.find((own) => own.key === key) ?? { key, label, factor, of };
+  });
+  return [...new Set([...figures, ...varied])];
+}
+
+/** The tried points that have both figures, with the answer on top, over the `line` and the constraints' limits. */
+function scatter(found: Optimization, width: number, x: Measure, y: Measure, line: Plot.Markish, caption: string) {
+  const { tried, front, nearest, objectives, constraints } = found;
+  const points = tried.filter((point) => x.of(point) !== null && y.of(point) !== null);
+  const answer = new Set((nearest ? [nearest] : front).map(({ trial }) => trial));
+  const kinds = [
+    { name: "Not feasible", style: { r: 2.5, stroke: GREY, strokeWidth: 1 } },
+    { name: "Feasible", style: { r: 2.5, fill: BLUE } },
+    {
+      name: nearest ? "Nearest, but not feasible" : objectives.length > 1 ? "Pareto front" : "Best",
+      style: { r: 5, symbol: "diamond", [nearest ? "stroke" : "fill"]: VERMILION },
+    },
+  ].map((kind, at) => ({
+    ...kind,
+    own: points.filter(({ trial, feasible }) => (answer.has(trial) ? 2 : Number(feasible)) === at),
+  }));
+  const [xLimits, yLimits] = [x, y].map(({ key, factor = 1 }) =>
+    constraints.flatMap((one) => (one.key === key ? one.limit * factor : [])),
+  );
+  const marginLeft = marginFor(most(points.map((point) => Number(y.of(point)))));
+  const names = x.names && namingAxis(x.names, (width - marginLeft - 20) / x.names.length, marginLeft, x.label);
+  const keys = kinds.flatMap(({ name, style, own }) => (own.length > 0 ? dotKey(name, style) : [])).reverse();
   const plot = chart(
     {
       width,
-      height: Math.min(360, Math.max(260, 0.62 * width)),
-      marginLeft: marginFor(most(points.map((point) => Number(yOf(point))))),
-      x: { label: xLabel, nice: true, inset: 8, ticks: width / 110, tickFormat: tickText },
-      y: { label: yKey, nice: true, inset: 8, grid: true, ticks: 6, tickFormat: tickText },
+      height: Math.min(320, Math.max(220, 0.54 * width)) + (names?.margin ?? 42),
+      marginLeft,
+      marginBottom: names?.margin ?? 42,
+      x: x.names
+        ? { domain: [-0.5, x.names.length - 0.5] }
+        : { label: x.label, nice: true, inset: 8, ticks: width / 110, tickFormat: tickText },
+      y: { label: y.label, nice: true, inset: 8, grid: true, ticks: 6, tickFormat: tickText },
       marks: [
-        ...marks,
-        dots(({ feasible }) => !feasible, { r: 2.5, stroke: GREY, strokeWidth: 1 }),
-        dots(({ feasible, trial }) => feasible && !onFront.has(trial), { r: 2.5, fill: BLUE }),
-        dots(({ trial }) => onFront.has(trial), { r: 5, symbol: "diamond", fill: VERMILION }),
+        [names?.mark, Plot.ruleX(xLimits, LIMIT), Plot.ruleY(yLimits, LIMIT), line],
+        kinds.map(({ own, style }) => Plot.dot(own, { x: x.of, y: y.of, title: titleOf, ...style })),
       ],
     },
     [
-      swatch(found.objectives.length > 1 ? "Pareto front" : "Best", VERMILION),
-      swatch("Feasible", BLUE),
-      swatch("Not feasible", "none", GREY),
+      ...keys,
+      ...(xLimits.length + yLimits.length > 0
+        ? [lineKey("a constraint's limit", GREY, { dashes: LIMIT.strokeDasharray })]
+        : []),
     ],
   );
-  const absent = found.tried.length - points.length;
+  const absent = tried.length - points.length;
   return {
     chart: plot,
     rows: () => rowsOf(found, points),
-    absence: absent > 0 ? ` Points that lack one of the figures are left out: ${absent}.` : "",
+    caption: [caption, absent > 0 && `Points that lack one of the figures are left out: ${absent}.`],
+    footnote: answerSentences(found).join(" "),
   };
 }
 
-function tradeOffFigure(found: Optimization): HTMLElement {
-  const { objectives, constraints, front, tried } = found;
-  const keys = Object.keys(tried[0].figures);
-  const [across, up] = [new Choice("Across", keys), new Choice("Up", keys, String, keys[1])];
-  return new Figure(
-    "front",
-    objectives.length > 1 ? "The Pareto front" : "The points that ran",
-    [across.element, up.element],
-    (width) => {
-      const [x, y] = [across.value, up.value];
-      const limitsOf = (key: string): number[] =>
-        constraints.filter((one) => one.key === key).map(({ limit }) => limit);
-      const dashes = { stroke: GREY, strokeDasharray: "4 3" };
-      // Only the plane of both objectives shows the front as a staircase.
-      const isPlane = objectives.length === 2 && x !== y && objectives.every(({ key }) => key === x || key === y);
-      const moreIsBetter = objectives.find(({ key }) => key === x)?.direction === "maximize";
-      const stairs = Plot.line(isPlane ? front.toSorted((a, b) => Number(a.figures[x]) - Number(b.figures[x])) : [], {
-        x: ({ figures }) => figures[x],
-        y: ({ figures }) => figures[y],
-        curve: moreIsBetter ? "step-before" : "step-after",
-        stroke: VERMILION,
-      });
-      const marks = [Plot.ruleX(limitsOf(x), dashes), Plot.ruleY(limitsOf(y), dashes), stairs];
-      const { absence, ...drawing } = scatter({
-        found,
-        width,
-        xLabel: x,
-        xOf: ({ figures }) => figures[x],
-        yKey: y,
-        marks,
-      });
-      const meaning =
-        objectives.length > 1
-          ? " No point that ran beats one of the front in one objective without losing in another."
-          : "";
-      return {
-        ...drawing,
-        caption: `Each point was simulated in full.${meaning}${constraints.length > 0 ? " A dashed line is a constraint's limit." : ""}${absence}`,
-      };
-    },
-  ).element;
-}
-
-function courseFigure(found: Optimization): HTMLElement {
-  const [{ key, direction }] = found.objectives;
-  const pick = direction === "maximize" ? Math.max : Math.min;
-  let record: number | undefined;
-  const records = found.tried.flatMap(({ trial, feasible, figures }) => {
-    if (feasible) record = pick(record ?? Number(figures[key]), Number(figures[key]));
-    return record === undefined ? [] : [[trial, record]];
-  });
-  return new Figure("course", "The course of the search", [], (width) => {
-    const marks = [Plot.line(records, { curve: "step-after", stroke: VERMILION })];
-    const { absence, ...drawing } = scatter({
-      found,
-      width,
-      xLabel: "Trial",
-      xOf: ({ trial }) => trial,
-      yKey: key,
-      marks,
-    });
-    return { ...drawing, caption: `The line is the best feasible ${key} so far.${absence}` };
+function tradeOffFigure(found: Optimization, measures: readonly Measure[]): HTMLElement {
+  const { objectives, front } = found;
+  const [first, second] = measures;
+  // With one objective and no constraint, a varied key says more than the makespan.
+  const other =
+    keysOf(found).length > 1 ? undefined : measures.find(({ key }) => key !== first.key && key !== "seconds");
+  const across = new Choice("Across", measures, ({ label }) => label, other);
+  const up = new Choice(
+    "Up",
+    measures.filter(({ names }) => !names),
+    ({ label }) => label,
+    other ? first : second,
+  );
+  const [title, caption] =
+    objectives.length > 1
+      ? ["The Pareto front", "No point that ran beats one of the front in one objective without losing in another."]
+      : ["The points that ran", "Each mark is one design."];
+  return new Figure("front", title, [across.element, up.element], (width) => {
+    const [x, y] = [across.value, up.value];
+    // Only the plane of both objectives shows the front as a staircase.
+    const isPlane = objectives.length === 2 && x !== y && objectives.every(({ key }) => key === x.key || key === y.key);
+    const curve = objectives.find(({ key }) => key === x.key)?.direction === "maximize" ? "step-before" : "step-after";
+    const stairs = Plot.line(isPlane ? front : [], { x: x.of, y: y.of, sort: x.of, curve, stroke: VERMILION });
+    return scatter(found, width, x, y, stairs, caption);
   }).element;
 }
 
-function pointsSection(id: string, title: string, found: Optimization, points: readonly TriedPoint[]): HTMLElement {
-  const [head, ...rows] = tableOf(found, points);
-  const table = html(
-    "table",
-    {},
-    html("thead", {}, html("tr", {}, ...head.map((label) => html("th", { scope: "col" }, label)))),
-    html("tbody", {}, ...rows.map((row) => html("tr", {}, ...row.map((cell) => html("td", {}, cell))))),
-  );
-  return section(id, title, [csvButton(id, () => rowsOf(found, points))], html("div", { class: "scroll" }, table));
+function courseFigure(found: Optimization, y: Measure): HTMLElement {
+  const pick = found.objectives[0].direction === "maximize" ? Math.max : Math.min;
+  let record: number | undefined;
+  const records = found.tried.flatMap((point) => {
+    if (point.feasible) record = pick(record ?? Number(y.of(point)), Number(y.of(point)));
+    return record === undefined ? [] : [[point.trial, record]];
+  });
+  const x: Measure = { key: "", label: "Trial", of: ({ trial }) => trial };
+  const caption = records.length > 0 ? "The line is the best feasible point so far." : "No point was feasible.";
+  return new Figure("course", "The course of the search", [], (width) =>
+    scatter(found, width, x, y, Plot.line(records, { curve: "step-after", stroke: VERMILION }), caption),
+  ).element;
 }

@@ -1,6 +1,5 @@
 // The one account of a point. The terminal, the CSV files, the report and the playground all read it.
 import type { Warning, WarningCode } from "../../../engine/parameters/warnings.ts";
-import type { FigureOf } from "../../../io/text/given-up.ts";
 import { drivesBareMesh } from "./numbers.ts";
 
 export interface AccountedRun {
@@ -24,8 +23,8 @@ export interface Account {
   readonly failed: number;
   readonly saturated: number;
   readonly growing: number;
-  /** The largest error of a sampled run, as a share of its makespan. Null if every frame ran in detail. */
-  readonly errorBound: number | null;
+  /** The largest error of a sampled run, as a share of its makespan. It is 0 if every frame ran in detail. */
+  readonly errorBound: number;
   /** Those that `auto` took; empty without it. */
   readonly meshModel: string;
   /** The distinct ones that cast doubt on its results. */
@@ -43,7 +42,6 @@ export function accountOf(runs: readonly AccountedRun[]): Account {
   const count = (name: string): number => runs.filter(({ metrics }) => metrics[name]).length;
   const isBareMesh = runs.some(({ metrics }) => drivesBareMesh(metrics));
   const metric = count("live.arrivedFrames") ? "live.p99LatencySeconds" : isBareMesh ? MESH_LATENCY : "seconds";
-  const bounds = runs.flatMap(({ metrics }) => errorBoundOf((name) => metrics[name]) ?? []);
   const errors = runs.flatMap(({ error }) => error || []);
   const warnings = runs
     .flatMap(({ codedWarnings }) => codedWarnings)
@@ -54,17 +52,11 @@ export function accountOf(runs: readonly AccountedRun[]): Account {
     failed: errors.length,
     saturated: count("mesh.saturated"),
     growing: count("live.overloaded"),
-    errorBound: bounds.length > 0 ? bounds.reduce((a, b) => Math.max(a, b)) : null,
+    errorBound: runs.reduce((most, { metrics }) => Math.max(most, metrics["sampling.errorBound"] ?? 0), 0),
     meshModel: [...new Set(runs.flatMap(({ meshModel }) => meshModel || []))].sort().join(" and "),
     warnings: [...new Set(warnings.map(({ text }) => text))],
     error: errors[0] ?? "",
   };
-}
-
-/** Of a run that was sampled; null if it simulated every frame in detail. */
-export function errorBoundOf(figureOf: FigureOf): number | null {
-  const isSampled = (figureOf("sampling.detailedFrames") ?? Infinity) < (figureOf("frames") ?? 0);
-  return isSampled ? (figureOf("sampling.errorBound") ?? 0) : null;
 }
 
 /** Some seeds have a result and others none, so its means are of the lucky ones. */
@@ -80,7 +72,7 @@ export function notesOf(account: Account): string[] {
   const notes = Object.entries(counts).flatMap(([what, count]) =>
     count <= 0 ? [] : count === samples.length ? what : `${count} of ${samples.length} seeds ${what}`,
   );
-  return errorBound === null ? notes : [...notes, `sampled, within ${Math.ceil(100 * errorBound)}%`];
+  return errorBound === 0 ? notes : [...notes, `sampled, within ${Math.ceil(100 * errorBound)}%`];
 }
 
 /** What stands in place of a figure that the point lacks; empty if the figure just does not apply. */

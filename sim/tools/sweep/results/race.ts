@@ -37,10 +37,7 @@ export function compare(own: Account, rival: Account): Comparison {
     ["short of seeds", shared.length < Math.min(2, own.samples.length)],
     ["tied", size === 0 && noise === 0],
     ["within the noise", size <= noise],
-    [
-      "within the error of sampling",
-      size <= noise + (own.errorBound ?? 0) * mean + (rival.errorBound ?? 0) * rivalMean,
-    ],
+    ["within the error of sampling", size <= noise + own.errorBound * mean + rival.errorBound * rivalMean],
     ["within 1%", size < LEVEL_SHARE * Math.min(mean, rivalMean)],
   ];
   return { seeds: shared.length, rivalMean, difference, ci95, doubt: doubts.find(([, holds]) => holds)?.[0] ?? null };

@@ -1,19 +1,14 @@
 import type { FlowSummary } from "../../../../engine/runtime/summary.ts";
 import { FLOW_UNITS, flowRows, flowsToShow } from "../../../../io/text/flows-text.ts";
 import { formatCount } from "../../../../io/text/format.ts";
-import { html } from "../dom.ts";
-import { csvButton, section, textTable } from "../figure.ts";
+import { tableSection, textTable } from "../figure.ts";
 
 const MAX_ROWS = 500;
 
 export function flowsSection(flows: readonly FlowSummary[]): HTMLElement {
   const shown = flowsToShow(flows, MAX_ROWS);
   const cut = shown === flows ? "" : ` These are the slowest ${shown.length} of ${formatCount(flows.length)} flows.`;
-  return section(
-    "flows",
-    "Flows",
-    [csvButton("flows", () => flows.map((flow) => ({ ...flow, saturated: Number(flow.saturated) })))],
-    textTable(flowRows(shown), 1),
-    html("p", { class: "caption" }, `${FLOW_UNITS} All figures are of the measuring window.${cut}`),
-  );
+  const rows = () => flows.map((flow) => ({ ...flow, saturated: Number(flow.saturated) }));
+  const caption = `${FLOW_UNITS} All figures are of the measuring window.${cut}`;
+  return tableSection("flows", "Flows", rows, textTable(flowRows(shown), 1), caption);
 }

@@ -74,7 +74,7 @@ export function frameFigure(
     return {
       chart: plot,
       caption: [
-        `At ${clock.format(cycle)} (cycle ${formatCount(cycle)}): ${formatCount(count("done"))} of ${counted(blocks.length, "block")} done, ${count("running")} running.`,
+        `Frame ${nameOf(frame.value)} at ${clock.format(cycle)} (cycle ${formatCount(cycle)}): ${formatCount(count("done"))} of ${counted(blocks.length, "block")} done, ${count("running")} running.`,
         count("partly done") > 0 && "Pale blocks are between two of their stages.",
         note,
         tasks.frameCount < allFrames &&

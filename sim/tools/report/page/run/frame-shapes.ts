@@ -1,7 +1,8 @@
 import type * as Plot from "@observablehq/plot";
 import { counted, formatCount } from "../../../../io/text/format.ts";
+import { groupBy } from "../../../group-by.ts";
 import { layer } from "../chart.ts";
-import { box, fixed, groupBy, svg } from "../dom.ts";
+import { box, fixed, svg } from "../dom.ts";
 import { BLANK, INK, inkOn, PAPER } from "../palette.ts";
 import type { Block, Progress } from "./blocks.ts";
 

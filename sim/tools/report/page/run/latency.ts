@@ -3,8 +3,7 @@ import { formatCount } from "../../../../io/text/format.ts";
 import { liveRows, streamRows } from "../../../../io/text/live-text.ts";
 import type { LatencyData, RunData } from "../../data.ts";
 import { chart, lineKey, swatch } from "../chart.ts";
-import { html } from "../dom.ts";
-import { csvButton, Figure, section, textTable } from "../figure.ts";
+import { Figure, tableSection, textTable } from "../figure.ts";
 import { CATEGORY_COLOURS, INK } from "../palette.ts";
 import type { Clock } from "./clock.ts";
 
@@ -72,8 +71,8 @@ export function latencyFigures({ summary }: RunData, data: LatencyData, clock: C
     caption: `Of all streams: ${latency}.`,
     rows: () => bins,
   }));
-  const all = csvButton("streams", () => streams.map((own) => ({ ...own, overloaded: Number(own.overloaded) })));
-  const cut = streams.length > MAX_ROWS && html("p", { class: "caption" }, `The latest ${MAX_ROWS}; the CSV has all.`);
-  const table = section("streams", "Streams", [all], html("div", {}, textTable(streamRows(summary, MAX_ROWS), 1), cut));
+  const all = () => streams.map((own) => ({ ...own, overloaded: Number(own.overloaded) }));
+  const cut = streams.length > MAX_ROWS ? `The latest ${MAX_ROWS}; the CSV has all.` : "";
+  const table = tableSection("streams", "Streams", all, textTable(streamRows(summary, MAX_ROWS), 1), cut);
   return [overTime.element, distribution.element, ...(streams.length > 1 ? [table] : [])];
 }

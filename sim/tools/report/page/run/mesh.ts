@@ -1,12 +1,13 @@
 import * as Plot from "@observablehq/plot";
 import type { LinkRecord } from "../../../../engine/runtime/records.ts";
-import { describeResource } from "../../../../engine/runtime/resources.ts";
+import { describeLink, describeResource } from "../../../../engine/runtime/resources.ts";
 import { counted } from "../../../../io/text/format.ts";
+import { groupBy } from "../../../group-by.ts";
 import type { RunData } from "../../data.ts";
 import { chart, gridAxes, rampKey, swatch } from "../chart.ts";
 import { Choice, most, range } from "../dom.ts";
-import { Figure, type Row } from "../figure.ts";
-import { BLANK, INK, inkOn, ramp } from "../palette.ts";
+import { Figure } from "../figure.ts";
+import { BLANK, INK, inkOn, PAPER, ramp } from "../palette.ts";
 import { closesRing, HALF_TILE, linkArrows, placeOf, portArrow, RING_MARGIN } from "./mesh-arrows.ts";
 
 export const MESH_TITLE = "The mesh";
@@ -16,50 +17,42 @@ const MAX_SIDE_PIXELS = 540;
 const MAX_CELL_PIXELS = 80;
 const LABELLED_CELL_PIXELS = 40;
 const MEMORY_STROKE = "#009e73";
-const EMPTY = { fill: "#ffffff", stroke: "#d0d0d0" };
+const EMPTY = { fill: PAPER, stroke: "#d0d0d0" };
 
 const percent = (share: number): string => `${Number((100 * share).toPrecision(3))}%`;
 
-const TILE_PARTS = {
-  homeTile: "home tile busy",
-  ejectionPort: "ejection port busy",
-  injectionPort: "injection port busy",
-  transferController: "transfer controller busy",
-  readyQueue: "ready queue busy",
-  lock: "lock held",
-};
+const [BUSIEST, NOTHING] = ["their busiest part", "nothing"];
 
-/** What can colour the tiles: a share of the run for each tile that has one. A port's depends on the network shown. */
-function tileMeasures({ cores, resources, summary }: RunData) {
-  const computing = (cores ?? []).filter(({ compute }) => compute > 0);
-  const measures = [
-    {
-      name: "core computing",
-      uses: computing.map(({ tile, compute }) => ({
-        tile,
-        network: undefined,
-        utilization: compute / summary.makespanCycles,
-      })),
-    },
-    ...Object.entries(TILE_PARTS).map(([wanted, name]) => ({
-      name,
-      uses: (resources ?? []).filter(({ kind, tile }) => kind === wanted && tile !== null),
-    })),
-  ];
-  return measures
-    .filter(({ uses }) => uses.length > 0)
-    .map(({ name, uses }) => ({
-      name,
-      sharesOn: (shown: string) =>
-        new Map(
-          uses
-            .filter(({ network }) => !network || network === shown)
-            .map(({ tile, utilization }) => [tile, utilization]),
-        ),
-    }));
+interface Part extends Partial<LinkRecord> {
+  readonly part: string;
+  readonly name: string;
+  /** A controller of DRAM may have several tiles. */
+  readonly at: readonly (number | null)[];
+  readonly utilization: number;
 }
 
-/** The colour scales also cover the `peers`, so that the meshes of several runs can be compared. */
+/** Every link, port, server and core, the busiest first. */
+function partsOf({ cores, links, resources, summary, mesh }: RunData) {
+  const computing = (cores ?? []).filter(({ compute }) => compute > 0);
+  const parts: Part[] = [
+    ...(links ?? []).map((link) => ({ ...link, part: "link", name: describeLink(link), at: [link.src] })),
+    ...(resources ?? []).map((use) => {
+      const at = (use.kind === "memoryController" && mesh?.floorPlan?.memoryPorts[use.index]) || [use.tile];
+      return { ...use, part: use.kind.replace(/[A-Z]/, " $&").toLowerCase(), name: describeResource(use), at };
+    }),
+    ...computing.map(({ core, tile, compute }) => ({
+      part: "core",
+      name: `core ${core}`,
+      at: [tile],
+      utilization: compute / summary.makespanCycles,
+    })),
+  ];
+  return parts.sort((a, b) => b.utilization - a.utilization);
+}
+
+const isArrow = ({ part }: { part: string }): boolean => /link|port/.test(part);
+
+/** All parts share one scale. It also covers the `peers`, so that the meshes of several runs can be compared. */
 export function meshFigure(
   run: RunData,
   mesh: NonNullable<RunData["mesh"]>,
@@ -67,64 +60,56 @@ export function meshFigure(
   peers: readonly RunData[] = [],
 ): HTMLElement {
   const { cols, rows, tileOfCore, floorPlan } = mesh;
-  const busiestFirst = links.toSorted((a, b) => b.flits - a.flits);
-  const network = new Choice("Network", [...new Set(busiestFirst.map((link) => link.network))]);
-  const measure = new Choice("Tiles show", tileMeasures(run), ({ name }) => name);
-  // A controller with a network is the engine of one tile among many.
-  const controllers = (run.resources ?? []).filter(
-    (part) => part.kind.endsWith("Controller") && part.tile !== null && !part.network,
+  const [parts, compared] = [partsOf(run), [run, ...peers].flatMap(partsOf)];
+  const inTiles = parts.filter((part) => !isArrow(part));
+  const network = new Choice("Network", [...new Set(parts.filter(isArrow).map((part) => part.network))]);
+  const measure = new Choice("Tiles show", [BUSIEST, ...new Set(inTiles.map(({ part }) => part)), NOTHING]);
+  const onTiles = groupBy(
+    inTiles.flatMap((part) => part.at.map((tile) => ({ ...part, tile }))),
+    ({ tile }) => String(tile),
   );
   const workers = new Set(floorPlan?.workers ?? range(cols * rows));
   const memoryTiles = new Set(floorPlan?.memoryPorts.flat());
-  const hasEmptyTiles = workers.size + memoryTiles.size < cols * rows;
-  const outlined = controllers.map(({ tile }) => tile ?? 0).filter((tile) => !memoryTiles.has(tile));
-  const busiestPart = (run.resources ?? []).toSorted((a, b) => b.busyCycles - a.busyCycles).at(0);
-  const square = (tile: number) => {
-    const { x, y } = placeOf(tile, cols);
-    return { x, y, x1: x - HALF_TILE, x2: x + HALF_TILE, y1: y - HALF_TILE, y2: y + HALF_TILE };
-  };
 
   return new Figure("mesh", MESH_TITLE, [network.element, measure.element], (width) => {
-    const shown = busiestFirst.filter((link) => link.network === network.value);
-    const shares = measure.value?.sharesOn(network.value) ?? new Map<number, number>();
-    const peerShares = peers
-      .flatMap(tileMeasures)
-      .flatMap(({ name, sharesOn }) => (name === measure.value?.name ? [...sharesOn(network.value).values()] : []));
-    const portsOf = ({ resources }: RunData) =>
-      (resources ?? []).filter((part) => part.kind.endsWith("Port") && part.network === network.value);
-    const ports = portsOf(run);
-    const peerLinks = peers.flatMap((peer) => [
-      ...(peer.links ?? []).filter((link) => link.network === network.value),
-      ...portsOf(peer),
-    ]);
-    const linkRamp = ramp("orrd", 0, most([...shown, ...peerLinks, ...ports].map(({ utilization }) => utilization)));
+    const isShown = (part: { network?: string }): boolean => part.network === network.value;
+    const shown = links.filter(isShown).sort((a, b) => b.flits - a.flits);
+    const ports = (run.resources ?? []).filter((part) => part.kind.endsWith("Port") && isShown(part));
+    const scaled = compared.filter((part) => measure.value !== NOTHING || (isArrow(part) && isShown(part)));
+    const scale = ramp("orrd", 0, most(scaled.map(({ utilization }) => utilization)));
     const hasRings = shown.some((link) => closesRing(link, cols));
     const rim = hasRings ? RING_MARGIN : 0;
     const [wide, high] = [cols + 2 * rim, rows + 2 * rim];
-    const tileRamp = ramp("blues", 0, most([...shares.values(), ...peerShares]));
     const room = width - MARGIN.marginLeft - MARGIN.marginRight;
     const cell = Math.min(MAX_CELL_PIXELS, room / wide, Math.max(MAX_SIDE_PIXELS / high, 12));
     const axes = gridAxes(rows, cols, cell, "tiles");
     const tiles = range(cols * rows).map((tile) => {
-      const share = shares.get(tile);
-      const core = tileOfCore.indexOf(tile);
+      const [own, core, { x, y }] = [onTiles.get(String(tile)) ?? [], tileOfCore.indexOf(tile), placeOf(tile, cols)];
+      const share = own.find(({ part }) => [BUSIEST, part].includes(measure.value))?.utilization;
       const isEmpty = !workers.has(tile) && !memoryTiles.has(tile);
       const served = floorPlan?.memoryPorts.flatMap((ports, index) => (ports.includes(tile) ? index : [])) ?? [];
       const role = isEmpty ? ", empty" : served.length > 0 ? `, memory ${served.join(" and ")}` : "";
-      const title = [
-        `tile ${tile}${core < 0 ? role : `, core ${core}`}`,
-        ...(share === undefined ? [] : [`${measure.value.name} ${percent(share)}`]),
-        ...controllers
-          .filter((controller) => controller.tile === tile)
-          .map(
-            ({ kind, index, utilization }) =>
-              `${kind.replace("Controller", " controller")} ${index} busy ${percent(utilization)}`,
-          ),
-      ].join("\n");
-      const fill = isEmpty ? EMPTY.fill : share === undefined ? BLANK : tileRamp.colourOf(share);
-      const stroke = isEmpty ? EMPTY.stroke : memoryTiles.has(tile) ? MEMORY_STROKE : "none";
-      return { ...square(tile), tile, title, fill, stroke };
+      const uses = own.map(({ name, utilization }) => `${name}: busy ${percent(utilization)}`);
+      const title = [`tile ${tile}${core < 0 ? role : `, core ${core}`}`, ...uses].join("\n");
+      const fill = isEmpty ? EMPTY.fill : share === undefined ? BLANK : scale.colourOf(share);
+      // A controller with a network is the engine of one tile among many.
+      const controls = own.some(({ part, network }) => part.endsWith("controller") && !network);
+      const stroke = isEmpty ? EMPTY.stroke : memoryTiles.has(tile) ? MEMORY_STROKE : controls ? INK : "none";
+      return {
+        x,
+        y,
+        x1: x - HALF_TILE,
+        x2: x + HALF_TILE,
+        y1: y - HALF_TILE,
+        y2: y + HALF_TILE,
+        tile,
+        title,
+        fill,
+        stroke,
+      };
     });
+    const outlines = { controller: INK, "memory tile": MEMORY_STROKE, "empty tile": EMPTY.stroke };
+    const keys = Object.entries(outlines).filter(([, colour]) => tiles.some(({ stroke }) => stroke === colour));
     const edges = { x1: "x1", x2: "x2", y1: "y1", y2: "y2" };
     const describe = ({ src, dst, flits, utilization }: LinkRecord): string =>
       `${src} → ${dst}: ${counted(flits, "flit")}, busy ${percent(utilization)}`;
@@ -143,7 +128,7 @@ export function meshFigure(
             Plot.geo(
               shown.flatMap((link) => linkArrows(link, cols).map((arrow) => ({ ...arrow, link }))),
               {
-                fill: ({ link }) => linkRamp.colourOf(link.utilization),
+                fill: ({ link }) => scale.colourOf(link.utilization),
                 title: ({ link }) => describe(link),
               },
             ),
@@ -151,7 +136,7 @@ export function meshFigure(
               ports.map((port) => ({ ...portArrow(port.index, cols, port.kind === "injectionPort"), port })),
               {
                 ariaDescription: "ports",
-                fill: ({ port }) => linkRamp.colourOf(port.utilization),
+                fill: ({ port }) => scale.colourOf(port.utilization),
                 title: ({ port }) => `${describeResource(port)}: busy ${percent(port.utilization)}`,
               },
             ),
@@ -163,51 +148,39 @@ export function meshFigure(
               title: "title",
               r: cell / 20,
             }),
-            Plot.rect(outlined.map(square), { ...edges, stroke: INK, strokeWidth: 2, r: cell / 20 }),
-            cell >= LABELLED_CELL_PIXELS
-              ? Plot.text(tiles, {
-                  x: "x",
-                  y: "y",
-                  text: "tile",
-                  fill: ({ fill }) => inkOn(fill),
-                  pointerEvents: "none",
-                })
-              : null,
+            Plot.text(cell >= LABELLED_CELL_PIXELS ? tiles : [], {
+              x: "x",
+              y: "y",
+              text: "tile",
+              fill: ({ fill }) => inkOn(fill),
+              pointerEvents: "none",
+            }),
           ],
         },
-        [
-          ...(shown.length > 0
-            ? [rampKey(ports.length > 0 ? "link or port busy" : "link busy", linkRamp, percent)]
-            : []),
-          ...(shares.size > 0 ? [rampKey(measure.value.name, tileRamp, percent)] : []),
-          ...(outlined.length > 0 ? [swatch("controller", "none", INK)] : []),
-          ...(memoryTiles.size > 0 ? [swatch("memory tile", "none", MEMORY_STROKE)] : []),
-          ...(hasEmptyTiles ? [swatch("empty tile", EMPTY.fill, EMPTY.stroke)] : []),
-        ],
+        [rampKey("busy", scale, percent), ...keys.map(([name, stroke]) => swatch(name, "none", stroke))],
       ),
       caption: [
+        parts.length > 0 && `The busiest part is ${parts[0].name}, at ${percent(parts[0].utilization)}.`,
         shown.length > 0
-          ? `The busiest link of the ${network.value} network is ${describe(shown[0])}.`
+          ? `Arrows show the ${network.value} network, whose busiest link is ${describe(shown[0])}.`
           : "No link carried a flit.",
-        busiestPart &&
-          `Of the ports and servers, the busiest is ${describeResource(busiestPart)}, at ${percent(busiestPart.utilization)}.`,
+        `Tiles show ${[BUSIEST, NOTHING].includes(measure.value) ? "" : "their "}${measure.value}; a core is busy while it computes.`,
         hasRings && "The links form rings: an arrow that leaves one edge comes in again at the opposite one.",
         ports.length > 0 &&
           "The slanted arrows are a tile's ports: towards it where flits enter the network, and away where they leave.",
         "Shares are of the whole run. Unused links are left out, and unused tiles are grey.",
         missing.length > 0 && `The tiles need ${missing.join(" and ")}, which this run did not write.`,
       ],
-      rows: (): Row[] => [
-        ...shown.map((link) => ({ part: "link", ...link })),
-        ...[...shares].map(([tile, utilization]) => ({
-          part: measure.value.name,
-          network: null,
-          src: tile,
-          dst: null,
-          flits: null,
+      rows: () =>
+        parts.map(({ part, network = null, at: [src], dst = null, flits = null, utilization, name }) => ({
+          part,
+          network,
+          src,
+          dst,
+          flits,
           utilization,
+          name,
         })),
-      ],
     };
   }).element;
 }

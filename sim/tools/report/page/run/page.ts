@@ -9,7 +9,8 @@ import {
 } from "../../../../io/text/format.ts";
 import { bdRateText, figuresIn, lossText, partOfCores } from "../../../../io/text/given-up.ts";
 import type { RunData } from "../../data.ts";
-import { notice, redrawFigures } from "../figure.ts";
+import { html } from "../dom.ts";
+import { notice, redrawFigures, section, textTable } from "../figure.ts";
 import { pageFooter, pageHeader } from "../layout.ts";
 import { ACTIVITY_TITLE, activityFigure } from "./activity.ts";
 import { breakdownFigure, CORES_TITLE, coresFigure } from "./breakdown.ts";
@@ -42,6 +43,12 @@ export async function runPage(run: RunData, whyMissing = notWritten): Promise<HT
   });
   const coresWorked = summary.breakdown.idle < summary.cores * summary.makespanCycles;
   const parts = [header(run)];
+  // Older folders have none.
+  const { errorBound, detailedFrames } = summary.sampling ?? {};
+  if (errorBound) {
+    const text = `Memory was simulated for ${detailedFrames} of ${counted(Number(summary.frames), "frame")}. The makespan is within ${formatPercent(errorBound)} of a full run's, with 95% confidence. The other frames' waits for memory, the chip's counts and its energy are estimates.`;
+    parts.push(notice("sampled", "A sampled run", text));
+  }
   if (run.part) {
     const { firstFrame, lastFrame } = run.part;
     const traced = firstFrame === lastFrame ? `frame ${firstFrame}` : `frames ${firstFrame} to ${lastFrame}`;
@@ -70,7 +77,17 @@ export async function runPage(run: RunData, whyMissing = notWritten): Promise<HT
     parts.push(breakdownFigure(run), cores ? coresFigure(run, cores) : needs("cores", CORES_TITLE, "cores"));
   // Older folders have no energy.
   if (summary.energy?.joules) parts.push(energyFigure(summary.energy.joules, summary.energy.byPart));
-  return [...parts, pageFooter(run.settings, summary.version)];
+  if (run.command) parts.push(assumptionsSection(run));
+  return [...parts, pageFooter(run, "from this report's folder")];
+}
+
+function assumptionsSection({ assumptions: [head, ...rows] = [], latency }: RunData): HTMLElement {
+  const moves = `${latency ? "the largest latency" : "the makespan"} by over 2%`;
+  const text = !head
+    ? `Some of the chip's values may be only assumed. "meshwave report --assumptions" simulates the run with others, and lists here those that move ${moves}.`
+    : `Each of the chip's assumed values was tried at half and double, or at its other choices. ${rows.length > 0 ? "These move" : "None moves"} ${moves}.`;
+  const table = rows.length > 0 ? [textTable([[...head, "note"], ...rows], Infinity)] : [];
+  return section("assumptions", "What the result rests on", [], html("p", {}, text), ...table);
 }
 
 /** The figures that apply to a run, as labels and texts. */
@@ -99,6 +116,8 @@ export function keyFigures(summary: RunData["summary"]): [string, string][] {
   add("Estimated BD-rate (varies 2× between clips)", quality.estimatedBdRatePercent, bdRateText);
   add("Estimated power", summary.energy?.watts, (watts) => formatWithPrefix(watts, "W"));
   add("Estimated energy a frame", summary.energy?.joulesPerFrame, (joules) => formatWithPrefix(joules, "J"));
+  add("Loaded ahead", summary.prefetch?.bytes, (bytes) => `${formatCount(bytes)} B`);
+  add("Of that, in vain", summary.prefetch?.wastedBytes, (bytes) => formatPercent(bytes / summary.prefetch.bytes));
   add("Transfer controller busy", transfer.utilization, formatPercent);
   add("Mean packet latency", mesh.meanLatencyCycles, (cycles) => `${formatNumber(cycles)} cycles`);
   if (mesh.saturated) figures.push(["Mesh", "saturated"]);

@@ -1,4 +1,4 @@
-import type { TimelineData } from "../../data.ts";
+import type { SpanData, TimelineData } from "../../data.ts";
 import { accumulate, unpack } from "../unpack.ts";
 
 /** The first index from `low` to `high` at which rising `values` exceed `bound`; `high` if none does. */
@@ -17,23 +17,26 @@ export interface CoreSpans {
   readonly endCycles: Float64Array;
 }
 
-export interface Timeline {
-  readonly data: TimelineData;
-  readonly cores: readonly CoreSpans[];
-  readonly pathCycles: Float64Array;
-  readonly pathCores: Float64Array;
+export type Timeline = Awaited<ReturnType<typeof unpackTimeline>>;
+
+export async function unpackTimeline(data: TimelineData) {
+  const [cores, transfers] = [await unpackSpans(data), data.transfers && (await unpackSpans(data.transfers))];
+  return {
+    data,
+    cores,
+    transfers,
+    pathCycles: accumulate(await unpack(data.pathSteps)),
+    pathCores: await unpack(data.pathCores),
+  };
 }
 
-export async function unpackTimeline(data: TimelineData): Promise<Timeline> {
-  const [states, lengths, pathSteps, pathCores] = await Promise.all(
-    [data.states, data.lengths, data.pathSteps, data.pathCores].map(unpack),
-  );
+async function unpackSpans(data: SpanData): Promise<CoreSpans[]> {
+  const [states, lengths] = await Promise.all([data.states, data.lengths].map(unpack));
   let end = 0;
-  const cores = data.spansOfCore.map((count) => {
+  return data.spansOfCore.map((count) => {
     end += count;
     return { states: states.subarray(end - count, end), endCycles: accumulate(lengths.subarray(end - count, end)) };
   });
-  return { data, cores, pathCycles: accumulate(pathSteps), pathCores };
 }
 
 /** The first span that overlaps a time range, and the one after the last. */

@@ -1,7 +1,7 @@
 import { CORE_STATES } from "../../../../engine/runtime/records.ts";
 import { box, fixed, svg } from "../dom.ts";
 import { INK, PAPER, STATE_COLOURS } from "../palette.ts";
-import { firstAbove, spansWithin, startOf, type Timeline } from "./spans.ts";
+import { type CoreSpans, firstAbove, spansWithin, startOf, type Timeline } from "./spans.ts";
 
 /** A range of time and of cores, and the pixels that show it. */
 export interface Viewport {
@@ -12,6 +12,7 @@ export interface Viewport {
   readonly width: number;
   readonly top: number;
   readonly rowPixels: number;
+  readonly barPixels: number;
 }
 
 const STATES = CORE_STATES.length;
@@ -20,8 +21,6 @@ const GAPPED_PIXELS = 5;
 
 const xOf = ({ startCycle, endCycle, left, width }: Viewport, cycle: number): number =>
   left + (width * (cycle - startCycle)) / (endCycle - startCycle);
-
-const barPixels = ({ rowPixels }: Viewport): number => rowPixels - (rowPixels > 12 ? 2 : 1);
 
 function statePaths(pieces: readonly string[][], attributes = {}): SVGElement[] {
   return CORE_STATES.flatMap((state, index) =>
@@ -32,7 +31,7 @@ function statePaths(pieces: readonly string[][], attributes = {}): SVGElement[] 
 }
 
 /** A rectangle for each span. */
-export function exactShapes({ cores }: Timeline, view: Viewport): SVGElement[] {
+export function exactShapes(cores: readonly CoreSpans[], view: Viewport): SVGElement[] {
   const pieces = CORE_STATES.map((): string[] => []);
   for (const [row, core] of view.cores.entries()) {
     const spans = cores[core];
@@ -41,17 +40,17 @@ export function exactShapes({ cores }: Timeline, view: Viewport): SVGElement[] {
       const x = xOf(view, Math.max(view.startCycle, startOf(spans, span)));
       const width = xOf(view, Math.min(view.endCycle, spans.endCycles[span])) - x;
       const gap = width >= GAPPED_PIXELS && spans.states[span + 1] === spans.states[span] ? 0.75 : 0;
-      pieces[spans.states[span]].push(box(x, view.top + row * view.rowPixels, width - gap, barPixels(view)));
+      pieces[spans.states[span]].push(box(x, view.top + row * view.rowPixels, width - gap, view.barPixels));
     }
   }
   return statePaths(pieces);
 }
 
 /** Cuts each row into columns, and stacks the states in each by their shares of its time. */
-export function stackedShapes({ cores }: Timeline, view: Viewport, columns: number): SVGElement[] {
+export function stackedShapes(cores: readonly CoreSpans[], view: Viewport, columns: number): SVGElement[] {
   const pieces = CORE_STATES.map((): string[] => []);
   const columnCycles = (view.endCycle - view.startCycle) / columns;
-  const height = barPixels(view);
+  const height = view.barPixels;
   for (const [row, core] of view.cores.entries()) {
     const { states, endCycles } = cores[core];
     const cycles = new Float64Array(columns * STATES);
@@ -91,7 +90,7 @@ export function pathShapes({ pathCycles, pathCores }: Timeline, view: Viewport):
   const first = Math.max(0, firstAbove(pathCycles, view.startCycle - 1) - 1);
   const last = Math.min(pathCycles.length - 1, firstAbove(pathCycles, view.endCycle));
   const yOf = (corner: number): number =>
-    view.top + (pathCores[corner] - view.cores[0]) * view.rowPixels + barPixels(view) / 2;
+    view.top + (pathCores[corner] - view.cores[0]) * view.rowPixels + view.barPixels / 2;
   const isShown = (corner: number): boolean => view.cores[pathCores[corner] - view.cores[0]] !== undefined;
   // A segment that crosses an edge of the view is cut there.
   const pointOf = (corner: number, other: number): string => {

@@ -4,10 +4,10 @@ import type { RunData } from "../../data.ts";
 import { chart, layer, lineKey, pointerIn, wholeTicks } from "../chart.ts";
 import { Choice, html, range } from "../dom.ts";
 import { type Drawing, Figure, type Row } from "../figure.ts";
-import { INK } from "../palette.ts";
+import { INK, STATE_COLOURS } from "../palette.ts";
 import { stateKeys } from "./breakdown.ts";
 import type { Clock } from "./clock.ts";
-import { firstAbove, spansWithin, startOf, type Timeline } from "./spans.ts";
+import { type CoreSpans, firstAbove, spansWithin, startOf, type Timeline } from "./spans.ts";
 import { type Tasks, taskAt } from "./tasks.ts";
 import { exactShapes, pathShapes, stackedShapes, type Viewport } from "./timeline-shapes.ts";
 import { Zoom } from "./zoom.ts";
@@ -29,7 +29,7 @@ export function timelineFigure(
   clock: Clock,
   lastCycle = run.part?.endCycle ?? run.summary.makespanCycles,
 ): HTMLElement {
-  const { cores, makespanCycles, breakdown } = run.summary;
+  const { cores, makespanCycles, breakdown, prefetch, transfer } = run.summary;
   const pages = range(Math.ceil(cores / CORES_PER_PAGE)).map((page) =>
     range(cores).slice(page * CORES_PER_PAGE, (page + 1) * CORES_PER_PAGE),
   );
@@ -42,6 +42,10 @@ export function timelineFigure(
   const draw = (width: number): Drawing => {
     const shown = page.value;
     const { startCycle, endCycle } = zoom;
+    const { transfers } = timeline;
+    const rowPixels = Math.max(transfers ? 10 : 6, Math.min(transfers ? 36 : 28, Math.round(480 / shown.length)));
+    const gap = rowPixels > 12 ? 2 : 1;
+    const lanePixels = transfers ? Math.round(rowPixels / 4) + gap : 0;
     const view: Viewport = {
       startCycle,
       endCycle,
@@ -49,12 +53,16 @@ export function timelineFigure(
       left: MARGIN.marginLeft,
       width: width - MARGIN.marginLeft - MARGIN.marginRight,
       top: MARGIN.marginTop,
-      rowPixels: Math.max(6, Math.min(28, Math.round(480 / shown.length))),
+      rowPixels,
+      barPixels: rowPixels - gap - lanePixels,
     };
+    const lane = { ...view, top: view.top + view.barPixels + 1, barPixels: lanePixels - gap };
     const spanCount = shown
       .map((core) => spansWithin(timeline.cores[core], startCycle, endCycle))
       .reduce((sum, [first, end]) => sum + end - first, 0);
     const columns = spanCount > MAX_EXACT_SPANS ? Math.round(view.width / COLUMN_PIXELS) : null;
+    const shapes = (spans: readonly CoreSpans[], at: Viewport) =>
+      columns ? stackedShapes(spans, at, columns) : exactShapes(spans, at);
     const plot = chart(
       {
         ...MARGIN,
@@ -68,17 +76,36 @@ export function timelineFigure(
           tickFormat: "d",
         },
         marks: [
-          layer("spans", () => (columns ? stackedShapes(timeline, view, columns) : exactShapes(timeline, view))),
+          layer("spans", () => shapes(timeline.cores, view)),
+          transfers &&
+            layer("transfers", () => shapes(transfers, lane).filter(({ dataset }) => dataset.state !== "idle")),
           showPath.checked ? layer("critical path", () => pathShapes(timeline, view)) : null,
         ],
       },
-      [...stateKeys(breakdown), ...(showPath.checked ? [lineKey("critical path", INK)] : [])],
+      [
+        ...stateKeys(breakdown),
+        ...(transfers ? [lineKey("transfer under way", STATE_COLOURS.transfer, { pixels: 5 })] : []),
+        ...(showPath.checked ? [lineKey("critical path", INK)] : []),
+      ],
     );
     cycleAt = (event) => startCycle + ((endCycle - startCycle) * (pointerIn(plot, event).x - view.left)) / view.width;
     return {
       chart: plot,
-      caption: captionOf(timeline, view, spanCount, columns, clock),
-      rows: () => rowsOf(timeline, view),
+      caption: [
+        ...captionOf(timeline, view, spanCount, columns, clock),
+        transfers &&
+          "The thin bar below a core's shows when a transfer of it is queued or under way: below computing, it costs no time.",
+        !transfers &&
+          prefetch?.bytes > 0 &&
+          `Loading ahead is not drawn: ${transfer.requests > 0 ? "that needs transfers.csv" : "caches make no transfers"}.`,
+      ],
+      hint: "Drag over a range, or hold Ctrl and scroll, to zoom.",
+      rows: () => [
+        ...rowsOf(timeline.cores, view),
+        ...(transfers ? rowsOf(transfers, view) : []).flatMap((row) =>
+          row.state === "idle" ? [] : { ...row, state: "under way" },
+        ),
+      ],
       describe(event) {
         const core = shown[Math.floor((pointerIn(plot, event).y - view.top) / view.rowPixels)];
         const cycle = cycleAt(event);
@@ -95,7 +122,7 @@ export function timelineFigure(
   return figure.element;
 }
 
-function captionOf({ data }: Timeline, view: Viewport, spans: number, columns: number | null, clock: Clock): string {
+function captionOf({ data }: Timeline, view: Viewport, spans: number, columns: number | null, clock: Clock) {
   const { startCycle, endCycle } = view;
   const { windowCycles, pathGrainCycles } = data;
   return [
@@ -105,15 +132,13 @@ function captionOf({ data }: Timeline, view: Viewport, spans: number, columns: n
     windowCycles &&
       `Aggregated to keep this file small: within each ${clock.format(windowCycles)} a core's spans are joined by state, so their totals are exact but their order is lost; spans.csv has them all.`,
     pathGrainCycles && `The critical path is simplified below ${clock.format(pathGrainCycles)}.`,
-    "Drag over a range, or hold Ctrl and scroll, to zoom.",
-  ]
-    .filter(Boolean)
-    .join(" ");
+    data.transfers?.windowCycles && `Transfers are joined within each ${clock.format(data.transfers.windowCycles)}.`,
+  ];
 }
 
-function rowsOf(timeline: Timeline, { cores, startCycle, endCycle }: Viewport): Row[] {
+function rowsOf(all: readonly CoreSpans[], { cores, startCycle, endCycle }: Viewport): Row[] {
   return cores.flatMap((core) => {
-    const spans = timeline.cores[core];
+    const spans = all[core];
     const [first, end] = spansWithin(spans, startCycle, endCycle);
     return range(end - first).map((offset) => ({
       core,

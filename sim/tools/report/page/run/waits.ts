@@ -1,7 +1,6 @@
 import { formatCount, formatPercent } from "../../../../io/text/format.ts";
 import type { RunData } from "../../data.ts";
-import { html } from "../dom.ts";
-import { csvButton, section, textTable } from "../figure.ts";
+import { tableSection, textTable } from "../figure.ts";
 
 const MAX_ROWS = 40;
 
@@ -11,11 +10,7 @@ export function waitsSection({ signalWaits, summary }: RunData): HTMLElement {
     return [program, waitsFor, semaphore, formatCount(waits), formatCount(cycles), share];
   });
   const cut = rows.length < signalWaits.length ? ` These are the longest ${rows.length} of ${signalWaits.length}.` : "";
-  return section(
-    "waits",
-    "Who waits for whom",
-    [csvButton("waits", () => signalWaits)],
-    textTable([["Program", "Waits for", "Semaphore", "Waits", "Cycles", "Share of the run"], ...rows], 3),
-    html("p", { class: "caption" }, `A wait counts against the program whose signal ended it.${cut}`),
-  );
+  const table = textTable([["Program", "Waits for", "Semaphore", "Waits", "Cycles", "Share of the run"], ...rows], 3);
+  const caption = `A wait counts against the program whose signal ended it.${cut}`;
+  return tableSection("waits", "Who waits for whom", () => signalWaits, table, caption);
 }

@@ -22,7 +22,7 @@ const LABELS: Readonly<Record<string, string>> = {
 };
 
 /** "chip.transfer.setup (us)" becomes "Transfer set-up time (µs)". */
-function labelOf(column: string): string {
+export function columnLabel(column: string): string {
   return column.replace(/^\S+/, (path) => LABELS[path] ?? path).replace("(us)", "(µs)");
 }
 
@@ -45,7 +45,7 @@ export class Axis {
     this.column = column;
     this.role = role;
     this.variables = variables;
-    this.label = variables.map(({ column }) => labelOf(column)).join(", ");
+    this.label = variables.map(({ column }) => columnLabel(column)).join(", ");
     this.texts = cells.map((_, place) => variables.map((variable) => variable.cells[place] ?? "default").join(", "));
     this.numbers = cells.every((cell) => typeof cell === "number") ? cells : null;
   }
@@ -182,6 +182,7 @@ export class Slice {
       .filter(({ texts, column }) => texts.length === 1 && texts[0] !== "default" && column !== "chip.energy.estimate")
       .map((axis) => ({ axis, value: 0 }));
     const settings = [...single, ...held].map(({ axis, value }) => `${axis.label} = ${axis.texts[value]}`);
+    if (this.sweep.data.names?.length) settings.unshift(`part = ${this.sweep.data.names.join(" / ")}`);
     const points = this.sweep.data.points.filter((point) =>
       held.every(({ axis, value }) => axis.placeOf(point) === value),
     );

@@ -39,10 +39,6 @@ export function curveFigure(
   const usual = !isGeometric(across[0]) ? "linear" : across[0].role === "cores" && !lead ? "log x and y" : "log x";
   const scale = new Choice("Scale", lead ? [usual] : ["linear", "log x", "log x and y"], String, usual);
 
-  // Once on a page: under the speed-up if there is such a chart.
-  const namesPrices =
-    id === (sweep.metric("speedup") && sweep.axes.some(({ role }) => role === "cores") ? "speedup" : "curves");
-
   return new Figure(id, title, [metric.element, ...slice.elements, scale.element], (width) => {
     const { axes, points: all, note, notes, footnote } = slice.take();
     const [along, by] = axes as [Axis, Axis | undefined];
@@ -70,6 +66,8 @@ export function curveFigure(
     const names = numbers ? undefined : namingAxis(along.texts, room / values.length, marginLeft, along.label);
     const marginBottom = names?.margin ?? 42;
     const missing = points.filter((point) => !y.has(point) && !absenceOf(point.account, y.name)).length;
+    // A lead has a table of them.
+    const namesPrices = !lead && id !== "efficiency";
     const staysLinear = [scale.value !== "linear" && !isLogX && "x", scale.value === "log x and y" && !isLogY && "y"];
 
     return {

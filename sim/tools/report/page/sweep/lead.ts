@@ -1,6 +1,8 @@
 import { Price } from "../../../../io/text/given-up.ts";
-import { groupBy, html, most } from "../dom.ts";
-import type { Axis, Sweep } from "./axes.ts";
+import { groupBy } from "../../../group-by.ts";
+import { html, most } from "../dom.ts";
+import { textTable } from "../figure.ts";
+import type { Sweep } from "./axes.ts";
 import { curveFigure } from "./curves.ts";
 import { verdictOf } from "./verdict.ts";
 
@@ -30,23 +32,14 @@ export function leadSection(sweeps: readonly Sweep[], id: string): HTMLElement |
 }
 
 function priceTable(sweeps: readonly Sweep[]): HTMLElement {
-  const points = sweeps.flatMap((sweep) =>
-    sweep.policy
-      ? sweep.data.points.map((point) => ({
-          name: (sweep.policy as Axis).textOf(point),
-          figures: sweep.figuresOf(point),
-        }))
-      : [],
+  const points = sweeps.flatMap(({ policy, data, figuresOf }) =>
+    policy ? data.points.map((point) => ({ name: policy.textOf(point), figures: figuresOf(point) })) : [],
   );
   const rows = [...groupBy(points, ({ name }) => name)].map(([name, own]) => {
     const { bytes, text } = new Price(own.map(({ figures }) => figures));
     return [name, bytes || "–", text || "nothing"];
   });
-  const line = (tag: "th" | "td", cells: string[]) => html("tr", {}, ...cells.map((cell) => html(tag, {}, cell)));
-  return html(
-    "div",
-    { class: "prices" },
-    html("table", {}, line("th", ["Policy", "Bytes a block", "Gives up"]), ...rows.map((row) => line("td", row))),
-    ...sweeps[0].data.assumptions.map((text) => html("p", { class: "caption" }, text)),
-  );
+  const table = textTable([["Policy", "Bytes a block", "Gives up"], ...rows], Infinity);
+  const assumptions = sweeps[0].data.assumptions.map((text) => html("p", { class: "caption" }, text));
+  return html("div", { class: "prices" }, table, ...assumptions);
 }

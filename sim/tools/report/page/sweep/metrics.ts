@@ -35,6 +35,13 @@ const KNOWN: Readonly<Record<string, readonly [label: string, factor?: number]>>
   "mesh.acceptedRate": ["Accepted (flits per node and cycle)"],
 };
 
+/** With the factor from the number in results.csv. */
+export function labelOf(name: string): [label: string, factor: number] {
+  const unit = name.startsWith("breakdown.") ? " (core cycles)" : name.startsWith("energy.") ? " (estimated J)" : "";
+  const [label, factor = 1] = KNOWN[name] ?? [name + unit];
+  return [label, factor];
+}
+
 /** One column of figures, in the unit of its label. */
 export class Metric {
   readonly label: string;
@@ -46,12 +53,7 @@ export class Metric {
     readonly name: string,
   ) {
     this.index = metrics.indexOf(name);
-    const fallback = name.startsWith("breakdown.")
-      ? `${name} (core cycles)`
-      : name.startsWith("energy.")
-        ? `${name} (estimated J)`
-        : name;
-    [this.label, this.factor = 1] = KNOWN[name] ?? [fallback];
+    [this.label, this.factor] = labelOf(name);
     if (name !== "seconds") return;
     const longest = most(points.map(({ means }) => means[this.index] ?? 0));
     if (longest < 1) [this.label, this.factor] = longest < 1e-3 ? ["Makespan (µs)", 1e6] : ["Makespan (ms)", 1e3];
@@ -69,11 +71,11 @@ export class Metric {
 
   readonly has = (point: SweepPoint): boolean => !Number.isNaN(this.meanOf(point));
 
-  textOf(point: SweepPoint): string {
+  readonly textOf = (point: SweepPoint): string => {
     if (!this.has(point)) return absenceOf(point.account, this.name) || (isLoss(this.name) ? "unknown" : "–");
     const margin = Number(this.marginOf(point).toPrecision(2));
     return `${formatNumber(this.meanOf(point))}${margin > 0 ? ` ± ${formatNumber(margin)}` : ""}`;
-  }
+  };
 
   /** Named and scaled as in results.csv, or with seeds as in summary.csv. */
   cellsOf({ means, margins }: SweepPoint): Row {
@@ -97,4 +99,4 @@ export function metricsOf(sweep: SweepData, drivesBareMesh: boolean): Metric[] {
     .filter((metric) => sweep.points.some((point) => metric.meanOf(point) || isUnknownLoss(metric, point)));
 }
 
-export const isLabelled = ({ name }: Metric): boolean => name in KNOWN;
+export const isLabelled = (name: string): boolean => name in KNOWN;

@@ -1,7 +1,8 @@
 import { counted } from "../../../../io/text/format.ts";
 import { BD_RATE, LOSS_DB } from "../../../../io/text/given-up.ts";
+import { groupBy } from "../../../group-by.ts";
 import type { SweepData } from "../../data.ts";
-import { Choice, groupBy, html } from "../dom.ts";
+import { Choice, html } from "../dom.ts";
 import { redrawFigures } from "../figure.ts";
 import { pageFooter, pageHeader } from "../layout.ts";
 import { Sweep } from "./axes.ts";
@@ -11,7 +12,7 @@ import { leadSection } from "./lead.ts";
 import { loadLatencyFigure } from "./load-latency.ts";
 import { qualityFigure } from "./quality.ts";
 import { rankingFigure } from "./ranking.ts";
-import { tableSection } from "./table.ts";
+import { pointsSection } from "./table.ts";
 import { winnersFigure } from "./winners.ts";
 
 /** The comparison of the policies comes first. A study of parts then shows the other views of one part at a time. */
@@ -34,7 +35,7 @@ export function sweepPage(data: SweepData): HTMLElement[] {
     }),
     ...leads,
     ...(data.parts ? [partChooser(sweeps)] : viewsOf(sweeps[0])),
-    pageFooter(data.settings, data.version),
+    pageFooter(data),
   ];
 }
 
@@ -73,5 +74,5 @@ function viewsOf(sweep: Sweep): HTMLElement[] {
     ...qualityFigures,
     axes.length > 1 && policy && time && winnersFigure(sweep, policy, time),
   ];
-  return [html("div", { class: "pairs" }, ...figures), tableSection(sweep)];
+  return [html("div", { class: "pairs" }, ...figures), pointsSection(sweep)];
 }

@@ -1,10 +1,11 @@
 import * as Plot from "@observablehq/plot";
 import { CORE_STATES } from "../../../../engine/runtime/records.ts";
-import { formatPercent } from "../../../../io/text/format.ts";
+import { formatPercent, listed } from "../../../../io/text/format.ts";
+import { groupBy } from "../../../group-by.ts";
 import { compare, raceOf } from "../../../sweep/results/race.ts";
 import type { SweepPoint } from "../../data.ts";
 import { chart, swatch, textWidth } from "../chart.ts";
-import { groupBy, most } from "../dom.ts";
+import { most } from "../dom.ts";
 import { Figure } from "../figure.ts";
 import { BLACK, STATE_COLOURS } from "../palette.ts";
 import { type Axis, markOf, Slice, type Sweep } from "./axes.ts";
@@ -44,16 +45,12 @@ export function rankingFigure(sweep: Sweep, policy: Axis, time: Metric): HTMLEle
         const row = headings[index].row + 1 + place;
         const name = `${policy.textOf(point)}${sweep.priceOf(point) ? " *" : ""}${markOf(point)}`;
         if (place >= ranked.length) return { point, row, rank: null, name, slowdown: 0, margin: 0, doubt: "" };
-        // It shares the rank of the first that does not lead it.
         const doubts = ranked.slice(0, place).map(({ account }) => compare(point.account, account).doubt);
-        const level = doubts.findIndex(Boolean);
+        const [rank, level] = [1 + doubts.filter((doubt) => !doubt).length, doubts.findIndex(Boolean)];
+        const doubt = level < 0 ? "" : `${doubts[level]} (${policy.textOf(ranked[level])})`;
         const { difference, ci95, rivalMean } = compare(point.account, ranked[0].account);
-        const [rank, slowdown, margin] = [
-          1 + (level < 0 ? place : level),
-          1 + difference / rivalMean,
-          Number(ci95) / rivalMean,
-        ];
-        return { point, row, rank, name: `${rank}. ${name}`, slowdown, margin, doubt: doubts[level] ?? "" };
+        const [slowdown, margin] = [1 + difference / rivalMean, Number(ci95) / rivalMean];
+        return { point, row, rank, name: `${rank}. ${name}`, slowdown, margin, doubt };
       }),
     );
     const [timed, untimed] = [true, false].map((has) => bars.filter(({ rank }) => (rank !== null) === has));
@@ -70,12 +67,11 @@ export function rankingFigure(sweep: Sweep, policy: Axis, time: Metric): HTMLEle
     const wide = Math.max(width, namePixels + 180);
     const atLeft = { y: "row", frameAnchor: "left", textAnchor: "start", dx: -namePixels } as const;
     const byLeaders = groupBy(races, ({ leaders, doubts }) => {
-      const names = leaders.map(policy.textOf).sort().join(" and ");
+      const names = listed(leaders.map(policy.textOf).sort());
       return leaders.length > 1 ? `${names} are ${doubts.join(" or ")}` : `${names || "none"} wins`;
     });
     const verdict = [...byLeaders].map(([who, own]) => `${who} at ${own.map(({ at }) => at).join(", ")}`);
-    const remark = { y: "row", frameAnchor: "left", textAnchor: "start", dx: 4 } as const;
-    const ems = (wide - namePixels - 24) / 12;
+    const remark = { ...atLeft, dx: 4, lineWidth: (wide - namePixels - 24) / 13, textOverflow: "ellipsis" } as const;
     return {
       chart: chart(
         {
@@ -94,12 +90,7 @@ export function rankingFigure(sweep: Sweep, policy: Axis, time: Metric): HTMLEle
               marker: "tick",
             }),
             Plot.text(timed, { ...remark, text: "doubt", fill: BLACK }),
-            Plot.text(untimed, {
-              ...remark,
-              text: ({ point }) => `failed: ${point.account.error}`,
-              lineWidth: ems,
-              textOverflow: "ellipsis",
-            }),
+            Plot.text(untimed, { ...remark, text: ({ point }) => `failed: ${point.account.error}` }),
             Plot.text(headings, { ...atLeft, text: "text", fontWeight: "bold" }),
             Plot.text(bars, { ...atLeft, text: "name" }),
           ],
@@ -109,7 +100,7 @@ export function rankingFigure(sweep: Sweep, policy: Axis, time: Metric): HTMLEle
       caption: [
         note,
         `${against.label}: ${verdict.join("; ")}.`,
-        "Each bar is split as its cores' time was. Policies that share a rank are level, and the bar says why.",
+        "Each bar is split as its cores' time was. A rank counts only the policies that clearly lead, and a bar names one that does not.",
         intervals.length > 0 && "A line is the 95% interval of the difference from the first, paired by seed.",
         notes,
         priceNote(sweep, points, "* "),

@@ -1,9 +1,9 @@
 import * as Plot from "@observablehq/plot";
 import { Price } from "../../../../io/text/given-up.ts";
+import { groupBy } from "../../../group-by.ts";
 import { lacksSeeds } from "../../../sweep/results/account.ts";
 import type { SweepPoint } from "../../data.ts";
 import { type Key, lineKey, textKey } from "../chart.ts";
-import { groupBy } from "../dom.ts";
 import { seriesStyle } from "../palette.ts";
 import { type Axis, isNoted, NOTE_MARK, type Sweep } from "./axes.ts";
 import type { Metric } from "./metrics.ts";

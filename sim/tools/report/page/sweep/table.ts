@@ -1,106 +1,105 @@
 import { formatCount } from "../../../../io/text/format.ts";
 import { accountCells } from "../../../sweep/results/account.ts";
 import type { SweepPoint } from "../../data.ts";
-import { html } from "../dom.ts";
-import { csvButton, section } from "../figure.ts";
+import { html, range } from "../dom.ts";
+import { tableSection, textTable } from "../figure.ts";
 import type { Sweep } from "./axes.ts";
 import { isLabelled } from "./metrics.ts";
 
 const MAX_SHOWN_ROWS = 200;
+/** So many figures fit across A4, beside the columns that name the point. */
+const PRINTED_FIGURES = 5;
 
-interface TableColumn {
+interface Column {
   readonly label: string;
-  readonly isNumber: boolean;
-  readonly isAlwaysShown: boolean;
   textOf(point: SweepPoint): string;
-  /** NaN sorts last either way. */
-  keyOf(point: SweepPoint): number | string;
-}
-
-function columnsOf({ allAxes, metrics, data, drivesBareMesh }: Sweep): TableColumn[] {
-  const accountColumn = (label: string, textOf: (point: SweepPoint) => string): TableColumn[] =>
-    data.points.some(textOf) ? [{ label, isNumber: false, isAlwaysShown: true, textOf, keyOf: textOf }] : [];
-  return [
-    ...allAxes.map(({ label, numbers, textOf, placeOf }) => ({
-      label,
-      isNumber: numbers !== null,
-      isAlwaysShown: true,
-      textOf,
-      keyOf: (point: SweepPoint) => numbers?.[placeOf(point)] ?? textOf(point),
-    })),
-    ...accountColumn("Mesh model", ({ account }) => account.meshModel),
-    ...accountColumn("Notes", ({ account }) => accountCells(account).notes),
-    ...metrics.map((metric) => ({
-      label: metric.label,
-      isNumber: true,
-      isAlwaysShown: isLabelled(metric) && (drivesBareMesh || !metric.name.startsWith("mesh.")),
-      textOf: (point: SweepPoint) => metric.textOf(point),
-      keyOf: metric.meanOf,
-    })),
-    ...accountColumn("Error or warnings", ({ account }) => [account.error, ...account.warnings].join(" ").trim()),
-  ];
+  /** For sorting, if not the text. NaN sorts last either way. */
+  keyOf?(point: SweepPoint): number | string;
 }
 
 /** Every point. A click on a column's head sorts by it, and another turns the order round. */
-export function tableSection(sweep: Sweep): HTMLElement {
+export function pointsSection(sweep: Sweep): HTMLElement {
   const points = [...sweep.data.points];
+  const accountColumn = (label: string, key: keyof ReturnType<typeof accountCells>): Column[] => {
+    const textOf = ({ account }: SweepPoint): string => accountCells(account)[key];
+    return points.some(textOf) ? [{ label, textOf }] : [];
+  };
+  const names: Column[] = [
+    ...sweep.allAxes.map(({ label, numbers, textOf, placeOf }) => ({
+      label,
+      textOf,
+      keyOf: (point: SweepPoint) => numbers?.[placeOf(point)] ?? textOf(point),
+    })),
+    ...accountColumn("Mesh model", "meshModel"),
+    ...accountColumn("Notes", "notes"),
+  ];
+  const figures = sweep.metrics.map((metric) => ({ ...metric, keyOf: metric.meanOf }));
+  const usual = figures.filter(({ name }) => isLabelled(name) && (sweep.drivesBareMesh || !name.startsWith("mesh.")));
+  const reasons = [...accountColumn("Error", "error"), ...accountColumn("Warnings", "warnings")];
   const showAll = html("input", { type: "checkbox" });
-  const table = html("table");
-  let sorted: { column: TableColumn; direction: number } | undefined;
-  const classOf = ({ isNumber }: TableColumn) => ({ class: isNumber ? "number" : "" });
+  const [onScreen, onPaper] = [html("div", { class: "on-screen" }), html("div", { class: "on-paper" })];
+  let sorted: { column: Column; direction: number } | undefined;
 
-  const sortBy = (column: TableColumn): void => {
-    const direction = sorted?.column === column ? -sorted.direction : 1;
+  const sortBy = (column: Column): void => {
+    const [direction, keyOf] = [sorted?.column === column ? -sorted.direction : 1, column.keyOf ?? column.textOf];
     sorted = { column, direction };
     points.sort((a, b) => {
-      const [left, right] = [column.keyOf(a), column.keyOf(b)];
-      return (
-        Number(Number.isNaN(left)) - Number(Number.isNaN(right)) ||
-        direction * (Number(left > right) - Number(left < right))
-      );
+      const [left, right] = [keyOf(a), keyOf(b)];
+      const order = direction * (Number(left > right) - Number(left < right));
+      return Number(Number.isNaN(left)) - Number(Number.isNaN(right)) || order;
     });
+    fill()?.focus();
   };
-  const heads = new Map(
-    columnsOf(sweep).map((column) => {
-      const sort = html("button", { type: "button", class: "sort" }, column.label);
-      sort.addEventListener("click", () => {
-        sortBy(column);
-        fill();
-        sort.focus();
+  const tableOf = (
+    columns: readonly Column[],
+    rows: readonly SweepPoint[],
+    tag: "button" | "span" = "span",
+  ): HTMLElement => {
+    const all = [...names, ...columns];
+    const heads = all.map((column) => {
+      const words = column.label.split(/(?<=\.)/).flatMap((word) => [word, html("wbr")]);
+      return Object.assign(html(tag, { class: "sort" }, ...words), {
+        onclick: () => sortBy(column),
       });
-      return [column, html("th", { ...classOf(column), scope: "col" }, sort)];
-    }),
-  );
-  const fill = (): void => {
-    const shown = [...heads].filter(([column]) => showAll.checked || column.isAlwaysShown);
-    for (const [column, head] of heads)
-      head.ariaSort = sorted?.column !== column ? null : sorted.direction > 0 ? "ascending" : "descending";
-    const rows = points
-      .slice(0, MAX_SHOWN_ROWS)
-      .map((point) => html("tr", {}, ...shown.map(([column]) => html("td", classOf(column), column.textOf(point)))));
-    table.replaceChildren(
-      html("thead", {}, html("tr", {}, ...shown.map(([, head]) => head))),
-      html("tbody", {}, ...rows),
+    });
+    const table = textTable([heads, ...rows.map((point) => all.map(({ textOf }) => textOf(point)))], names.length);
+    const head = sorted && heads[all.indexOf(sorted.column)]?.parentElement;
+    if (head) head.ariaSort = sorted?.direction === 1 ? "ascending" : "descending";
+    return table;
+  };
+  const fill = (): HTMLElement | null => {
+    onScreen.replaceChildren(
+      tableOf([...(showAll.checked ? figures : usual), ...reasons], points.slice(0, MAX_SHOWN_ROWS), "button"),
     );
+    return onScreen.querySelector("[aria-sort] button");
   };
   showAll.addEventListener("input", fill);
   fill();
+  // Paper cannot scroll, so it gets every row, in as many tables as the columns need.
+  window.addEventListener("beforeprint", () => {
+    const shown = showAll.checked ? figures : usual;
+    const groups = range(Math.ceil(shown.length / PRINTED_FIGURES)).map((at) =>
+      shown.slice(at * PRINTED_FIGURES).slice(0, PRINTED_FIGURES),
+    );
+    const explained = reasons.map((reason) => tableOf([reason], points.filter(reason.textOf)));
+    onPaper.replaceChildren(...groups.map((group) => tableOf(group, points)), ...explained);
+  });
 
   const cut =
-    points.length > MAX_SHOWN_ROWS
-      ? ` The first ${MAX_SHOWN_ROWS} of ${formatCount(points.length)} rows are shown; the CSV has all.`
-      : "";
-  return section(
+    points.length > MAX_SHOWN_ROWS &&
+    ` The first ${MAX_SHOWN_ROWS} of ${formatCount(points.length)} rows are shown; the CSV has all.`;
+  const controls = html(
+    "div",
+    { class: "controls hint" },
+    html("label", {}, showAll, "All columns"),
+    "Click a column's head to sort.",
+    cut,
+  );
+  return tableSection(
     "table",
     "All points",
-    [csvButton("table", () => points.map((point) => sweep.rowOf(point, sweep.metrics)))],
-    html("div", { class: "controls" }, html("label", {}, showAll, "All columns")),
-    html("div", { class: "scroll" }, table),
-    html(
-      "p",
-      { class: "caption" },
-      `Click a column's head to sort. Figures that are zero or missing everywhere are left out.${cut}`,
-    ),
-    html("p", { class: "caption lines" }, sweep.data.noise.join("\n")),
+    () => points.map((point) => sweep.rowOf(point, sweep.metrics)),
+    html("div", {}, controls, onScreen, onPaper),
+    ["Figures that are zero or missing everywhere are left out.", ...sweep.data.noise].join("\n"),
   );
 }

@@ -1,9 +1,10 @@
 import type { CoreState } from "../../../../engine/runtime/records.ts";
-import { formatCount } from "../../../../io/text/format.ts";
+import { formatCount, listed } from "../../../../io/text/format.ts";
 import { BD_RATE, bdRateText, LOSS_DB, lossText } from "../../../../io/text/given-up.ts";
+import { groupBy } from "../../../group-by.ts";
 import { hasResult, LEVEL_SHARE, leadOf, type Race, raceOf } from "../../../sweep/results/race.ts";
 import type { SweepPoint } from "../../data.ts";
-import { groupBy, most } from "../dom.ts";
+import { most } from "../dom.ts";
 import type { Axis, Sweep } from "./axes.ts";
 
 /** Further changes of the lead are left to the chart. */
@@ -23,7 +24,6 @@ const WAITS = {
 } as const;
 type Groups = Readonly<Record<string, readonly CoreState[]>>;
 
-const listed = (words: readonly string[]): string => new Intl.ListFormat("en-GB").format(words);
 const percent = (share: number): string => `${Math.round(100 * share)}%`;
 
 /** A sentence for each stretch of the axis with the same leaders: who wins, by how much, why, and at what price. */

@@ -1,8 +1,8 @@
 import { formatPercent } from "../../../../io/text/format.ts";
+import { groupBy } from "../../../group-by.ts";
 import { leadOf, raceOf } from "../../../sweep/results/race.ts";
 import type { SweepPoint } from "../../data.ts";
 import { swatch } from "../chart.ts";
-import { groupBy } from "../dom.ts";
 import { Figure } from "../figure.ts";
 import { BLANK, seriesStyle } from "../palette.ts";
 import { type Axis, markOf, Slice, type Sweep } from "./axes.ts";
