@@ -14,6 +14,8 @@ export class ChipContext<Keys = unknown> {
   readonly channels = new Map<NetworkName, Channel>();
   /** A barrier, lock or ready queue has worked without the caches. */
   hasUncachedAtomics = false;
+  /** For how long some core has paused after a test-and-set. */
+  pausedCycles = 0;
   private loaded: Compiled | undefined;
   private homeQueues: Handle<Server[]> | undefined;
 

@@ -1,10 +1,9 @@
 // Draws small scenarios from all presets, workloads, policies and keys. It knows no rule of what goes together: it offers
 // each drawn value to the scenario's own checks, and keeps those that they accept.
 import { createHash } from "node:crypto";
-import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
+import { mkdirSync, mkdtempSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
-import { afterAll } from "vitest";
 import { CATALOG } from "../../models/index.ts";
 import { valueAt, withValue } from "../../sim/engine/scenario/overrides.ts";
 import { InputError, loadScenario } from "../../sim/index.ts";
@@ -36,8 +35,8 @@ export async function unlessRefused(attempt) {
 
 const tryLoad = (written) => unlessRefused(() => loadScenario(written));
 
+/** Whoever imports this file removes it. */
 export const FOLDER = mkdtempSync(join(tmpdir(), "meshwave-laws-"));
-afterAll(() => rmSync(FOLDER, { recursive: true, force: true }));
 
 /** Saves a file under a name that its text decides, and returns its path. */
 export function saved(extension, text) {

@@ -1,6 +1,6 @@
-import { readFileSync } from "node:fs";
+import { readFileSync, rmSync } from "node:fs";
 import { sep } from "node:path";
-import { expect, test } from "vitest";
+import { afterAll, expect, test } from "vitest";
 import { stringify } from "yaml";
 import { isMapping } from "../../sim/engine/parameters/read.ts";
 import { loadScenario, runScenario } from "../../sim/index.ts";
@@ -12,6 +12,8 @@ const ASKED = process.env.LAW_SCENARIOS;
 const QUICK_SAMPLE = 2 * PAIRS.length;
 const ONLY = ASKED?.startsWith("#") ? Number(ASKED.slice(1)) : undefined;
 const MOST_SHOWN = 5;
+
+afterAll(() => rmSync(FOLDER, { recursive: true, force: true }));
 
 const drawn = new Map();
 

@@ -152,6 +152,31 @@ law("the packet model is within a tenth of the flit model unless it warns", asyn
     .map((figure) => `${figure} is ${at(packet, figure)} under packet and ${at(flit, figure)} under flit`);
 });
 
+law(
+  "auto equals the model that it names, and is within a tenth of flit",
+  async (written) => {
+    if (!(await loadScenario(written)).chip.mesh) return;
+    // A second key keeps the mesh that the first may have added.
+    const meshed = changed(written, { "chip.mesh.flitBytes": at(written, "chip.mesh.flitBytes") ?? 4 });
+    const runUnder = async (model) => {
+      const tasks = [];
+      const options = { baseline: true, subscribers: [{ task: (task) => tasks.push(task) }] };
+      const { warnings, ...summary } = await run(changed(meshed, { "chip.mesh.model": model }), options);
+      return { ...summary, tasks, warnings: warnings.filter((warning) => !/nothing crossed the mesh/.test(warning)) };
+    };
+    const auto = await runUnder("auto");
+    const { "chip.mesh.model": model, ...chosen } = auto.chosen;
+    const flit = model === "flit" ? auto : await run(changed(meshed, { "chip.mesh.model": "flit" }));
+    const isFar = Math.abs(auto.makespanCycles - flit.makespanCycles) > 0.1 * flit.makespanCycles;
+    return [
+      ...differences({ ...auto, chosen }, await runUnder(model)),
+      ...(isFar ? [`${auto.makespanCycles} cycles, and ${flit.makespanCycles} under flit`] : []),
+      ...auto.warnings.filter((warning) => /too busy|only .*flit/.test(warning)),
+    ];
+  },
+  { share: 0.5 },
+);
+
 /** Each gives the keys that leave a workload one thing to move. */
 const LONE = {
   transfers: (chip, dice) => {

@@ -6,7 +6,7 @@ import { type Compiled, loadCompiled } from "../compiled/load.ts";
 import { BookableNetwork } from "./bookable-network.ts";
 import { Arrivals } from "./fabrics/arrivals.ts";
 import { PacketFabric } from "./fabrics/packet/packet-fabric.ts";
-import { overloadWarning } from "./limits.ts";
+import { type Doubt, doubtOf, overloadWarning } from "./limits.ts";
 import { MeshNetwork } from "./network.ts";
 import { type MeshSettings, reversed } from "./settings.ts";
 import { Latencies } from "./statistics/latencies.ts";
@@ -19,6 +19,8 @@ export { Latencies, NO_LATENCIES } from "./statistics/latencies.ts";
 
 /** The physical meshes of one chip in one run. */
 export class Meshes {
+  /** Known after `finish`. */
+  doubt!: Doubt;
   private readonly settings: MeshSettings;
   private readonly networks = new Map<NetworkName, MeshNetwork>();
   private readonly bookables = new Map<MeshNetwork, BookableNetwork>();
@@ -66,7 +68,8 @@ export class Meshes {
         for (const port of ports.used(network, utilization)) records.resource?.(port);
       }
     }
-    const overload = overloadWarning(this.settings, [...this.networks.values()], makespanCycles);
+    this.doubt = doubtOf(this.settings, [...this.networks.values()], makespanCycles);
+    const overload = overloadWarning(this.doubt);
     if (overload !== undefined) records.warning?.(overload, { code: "modelLimit", paths: ["chip.mesh.model"] });
     const totals = [...this.networks.values()].map(({ tally }) => tally.totals());
     const total = (key: keyof (typeof totals)[number]): number => totals.reduce((sum, own) => sum + own[key], 0);

@@ -151,8 +151,8 @@ export class MeshNetwork implements Network {
     fabric.carry(packet);
     if (typeof options === "object") packet.createdCycle -= options.heldCycles ?? 0;
     if (packet.sent === undefined || fabric instanceof VirtualChannelFabric) return;
-    const leftCycle = fabric instanceof PacketFabric ? packet.injectedCycle : simulation.now;
-    simulation.schedule(Math.max(0, leftCycle + packet.flits - simulation.now), packet.sent, packet.token);
+    const leftCycle = fabric instanceof PacketFabric ? packet.leftCycle : simulation.now + packet.flits;
+    simulation.schedule(Math.max(0, leftCycle - simulation.now), packet.sent, packet.token);
   }
 
   private take(src: number, dst: number, flits: number, coins: number): Packet {

@@ -34,6 +34,8 @@ export class Packet implements Delivery {
 
   // What the fabric notes.
   injectedCycle = 0;
+  /** Under `packet`: the cycle after its tail has left the source. */
+  leftCycle = 0;
   /** The head's wait for the local output of its last router. */
   ejectionWaitCycles = 0;
   /** The links that it took, each `node << 2 | port`; null if its route was known beforehand. */

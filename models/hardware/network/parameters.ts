@@ -6,7 +6,9 @@ import { MESH_PARAMETERS } from "./settings.ts";
 export const NETWORK_PARAMETERS = {
   mesh: {
     type: "group",
-    description: "The on-chip network. A preset without one gets one when any of these keys is given",
+    description:
+      "The on-chip network. A preset without one gets one when any of these keys is given, other than model: auto",
+    addsNothing: { model: "auto" },
     fields: {
       ...MESH_PARAMETERS,
       floorPlan: FLOOR_PLAN,

@@ -5,8 +5,9 @@ import type { ChipContext } from "../chip-context.ts";
 import type { CoreKeys } from "../cores/parameters.ts";
 import type { Part } from "../part.ts";
 import { type Channel, idleMessageCycles, messageFlits } from "./channels.ts";
+import { choiceAfter } from "./limits.ts";
 import { NETWORK_PARAMETERS, type NetworkKeys } from "./parameters.ts";
-import { checkMesh, MESH_PARAMETERS, type MeshSettings } from "./settings.ts";
+import { checkMesh, keyThatNeedsFlit } from "./settings.ts";
 import { WORD_BYTES } from "./wasm/bookings.ts";
 
 type Keys = NetworkKeys & CoreKeys;
@@ -28,10 +29,12 @@ export const network: Part<Keys> = {
     context.unused("placement", "this chip has no mesh", mesh === undefined);
     context.unused("crossbar", "this chip has a mesh", mesh !== undefined);
     context.unused(["mesh.cols", "mesh.rows"], "mesh.floorPlan sets it", isDrawn);
-    if (mesh !== undefined) {
-      checkMesh(mesh, context);
-      nameIdleBufferKeys(mesh, context);
-    }
+    // Under `auto` this chip runs `packet`. Once it has chosen `flit`, the scenario is made anew with that.
+    const needed = mesh?.model === "auto" && keyThatNeedsFlit(mesh, context);
+    if (needed) context.chose("mesh.model", "flit", `chip.${needed} needs it`);
+    else if (mesh !== undefined) checkMesh(mesh, context);
+    // A sampled run is several simulations, and all must be right.
+    let isChoosing = mesh?.model === "auto";
     // A policy that plans with a message's cost depends on it even if it then sends none.
     let wasEstimated = false;
     return {
@@ -71,6 +74,11 @@ export const network: Part<Keys> = {
           },
           finish(makespanCycles) {
             const counters = meshes && { mesh: meshes.finish(makespanCycles) };
+            if (meshes && isChoosing) {
+              const [model, reason] = choiceAfter(meshes.doubt, chip.pausedCycles / (makespanCycles || 1));
+              context.chose("mesh.model", model, reason);
+              isChoosing = model === "packet";
+            }
             if (hasAddedMesh && messages !== undefined)
               chip.records.warning?.("chip.mesh gave this preset a mesh, so its messages took the mesh's time.");
             return counters;
@@ -82,19 +90,6 @@ export const network: Part<Keys> = {
     };
   },
 };
-
-function nameIdleBufferKeys(mesh: MeshSettings, { unused }: ModelContext): void {
-  if (mesh.model === "flit" || mesh.finiteBuffers) return;
-  const linkCycles = Math.max(mesh.hopCycles + 2 * mesh.linkCycles + mesh.turnCycles, mesh.injectCycles);
-  const { bufferFlits, creditCycles } = MESH_PARAMETERS;
-  const reason = "buffers that cover a credit's round trip matter only with mesh.model: flit";
-  unused(
-    "mesh.creditCycles",
-    reason,
-    linkCycles + Math.max(mesh.creditCycles, creditCycles.default) <= mesh.bufferFlits,
-  );
-  unused("mesh.bufferFlits", reason, linkCycles + mesh.creditCycles <= Math.min(mesh.bufferFlits, bufferFlits.default));
-}
 
 /** The mesh `isBare` if the workload drove it itself, in flits and between nodes. */
 function nameUnusedKeys(

@@ -16,10 +16,10 @@ const delay = { type: "integer", max: 1000 } as const;
 export const MESH_PARAMETERS = {
   model: {
     type: "choice",
-    choices: ["packet", "flow", "flit"],
+    choices: ["packet", "flow", "flit", "auto"],
     default: "packet",
     description:
-      "packet is fast and right at light load; flit has buffers, credits and back-pressure; flow is an older name that runs packet",
+      "packet is fast and right at light load; flit has buffers, credits and back-pressure; auto takes packet where that is right, and else flit; flow is an older name that runs packet",
   },
   cols: { ...side, description: "Tiles in a row. Without cols and rows, the mesh grows to hold the cores" },
   rows: { ...side, description: "Tiles in a column" },
@@ -160,14 +160,44 @@ export function virtualNetworksOf(settings: MeshSettings, routing: Routing, netw
   return [common, own(requestChannels), own(multicastChannels)];
 }
 
+/** The keys of `mesh` that `packet` cannot tell from their defaults at these values, each with the reason. */
+function keysThatPacketIgnores(settings: MeshSettings): [key: string, reason: string][] {
+  const { routing, virtualChannels, bufferFlits, poolFlits = Infinity, creditCycles, finiteBuffers } = settings;
+  const flightCycles = Math.max(
+    settings.hopCycles + 2 * settings.linkCycles + settings.turnCycles,
+    settings.injectCycles,
+  );
+  const covers = (credit: number, flits: number): boolean => !finiteBuffers && flightCycles + credit <= flits;
+  const isPoolTight = bufferFlits > poolFlits + 1;
+  const channels = "only the flit model tells channels apart";
+  const buffers = "buffers that cover a credit's round trip matter only with mesh.model: flit";
+  const rules: [string, string, boolean][] = [
+    ["multicastChannels", channels, true],
+    ["poolFlits", channels, !isPoolTight],
+    [
+      "virtualChannels",
+      "with buffers this deep, only chip.mesh.model: flit can tell what more channels gain",
+      virtualChannels !== leastChannels(routing.name, settings) && !hasShallowBuffers(settings) && !isPoolTight,
+    ],
+    ["creditCycles", buffers, covers(Math.max(creditCycles, MESH_PARAMETERS.creditCycles.default), bufferFlits)],
+    ["bufferFlits", buffers, covers(creditCycles, Math.min(bufferFlits, MESH_PARAMETERS.bufferFlits.default))],
+  ];
+  return rules.filter(([, , holds]) => holds).map(([key, reason]) => [`mesh.${key}`, reason]);
+}
+
+/** Under `auto`: a key for which the run must take `flit`. */
+export function keyThatNeedsFlit(settings: MeshSettings, { given }: ModelContext): string | undefined {
+  if (routingOf(settings).order === undefined) return "mesh.routing";
+  if (settings.bufferFlits > (settings.poolFlits ?? Infinity) + 1) return "mesh.poolFlits";
+  return keysThatPacketIgnores(settings).find(([key]) => given(key))?.[0];
+}
+
 /** Refuses a network that is known to deadlock, or that the chosen model cannot time. */
 export function checkMesh(settings: MeshSettings, context: ModelContext): void {
   const common = routingOf(settings);
   const { order } = common;
-  const { model, routing, virtualChannels, bufferFlits, poolFlits = Infinity } = settings;
+  const { model, routing, bufferFlits, poolFlits = Infinity } = settings;
   context.unused("mesh.finiteBuffers", "the flit model always has finite buffers", model === "flit");
-  const byFlitsOnly = ["mesh.multicastChannels", ...(bufferFlits > poolFlits + 1 ? [] : ["mesh.poolFlits"])];
-  context.unused(byFlitsOnly, "only the flit model tells channels apart", model !== "flit");
   context.unused("mesh.noc1ExtraCreditCycles", "the networks are not opposed", settings.networks !== "opposed");
   if (context.given("mesh.bufferFlits") && bufferFlits > poolFlits + 1)
     context.warn("mesh.bufferFlits", `a channel can fill only ${poolFlits + 1} slots. Raise chip.mesh.poolFlits too.`);
@@ -184,14 +214,13 @@ export function checkMesh(settings: MeshSettings, context: ModelContext): void {
   if (order === undefined) {
     context.refuse(
       "mesh.routing",
-      `${routing.name} chooses the way at each router, which only the flit model can follow. Set chip.mesh.model to flit.`,
+      `${routing.name} chooses the way at each router, which only the flit model can follow. Set chip.mesh.model to flit or auto.`,
     );
   }
-  context.unused(
-    "mesh.virtualChannels",
-    "with buffers this deep, only chip.mesh.model: flit can tell what more channels gain",
-    virtualChannels !== leastChannels(routing.name, settings) &&
-      !hasShallowBuffers(settings) &&
-      bufferFlits <= poolFlits + 1,
-  );
+  if (bufferFlits > poolFlits + 1) {
+    const reason =
+      "is too small for a channel's buffer, which only the flit model times well. Set chip.mesh.model to auto.";
+    context.warn("mesh.poolFlits", reason, "modelLimit");
+  }
+  for (const [key, reason] of keysThatPacketIgnores(settings)) context.unused(key, reason);
 }

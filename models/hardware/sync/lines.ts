@@ -32,8 +32,7 @@ const LAST_BACKOFF_CYCLES = 2048;
  * variable changes when its write is issued; the home then keeps readers waiting until the write is complete.
  */
 export class Lines {
-  /** For how long some core has paused after a test-and-set, and when the latest pause ends. */
-  pausedCycles = 0;
+  /** Of the latest pause after a test-and-set. */
   private pauseEndCycle = 0;
   private readonly words: Handle<Words>;
   private readonly byName = new Map<string, Line>();
@@ -138,7 +137,7 @@ export class Lines {
   private pause(cycles: number, then: Then): void {
     const { simulation } = this.chipContext;
     const endCycle = Math.max(this.pauseEndCycle, simulation.now + cycles);
-    this.pausedCycles += endCycle - Math.max(this.pauseEndCycle, simulation.now);
+    this.chipContext.pausedCycles += endCycle - Math.max(this.pauseEndCycle, simulation.now);
     this.pauseEndCycle = endCycle;
     simulation.schedule(cycles, then);
   }

@@ -73,7 +73,7 @@ export const sync: Part<SyncKeys> = {
             takeFromQueue: (core, homeCore, done) => readyQueues.take(core, homeCore, done),
           },
           finish(makespanCycles) {
-            if (built && built.pausedCycles > MAX_PAUSED_SHARE * makespanCycles)
+            if (chip.pausedCycles > MAX_PAUSED_SHARE * makespanCycles)
               chip.records.warning?.(SATURATED, { code: "modelLimit", paths: ["chip.sync.atomics"] });
             readyQueues.finish(makespanCycles);
             for (const [index, { usage, homeCore }] of locks.entries()) {

@@ -46,6 +46,8 @@ export interface ListParameter extends Common {
 export interface GroupParameter extends Common {
   readonly type: "group";
   readonly fields: Fields;
+  /** @internal An optional group that has only these values counts as left out. */
+  readonly addsNothing?: Readonly<Record<string, unknown>>;
 }
 
 export interface Variant {

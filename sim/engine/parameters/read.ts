@@ -42,7 +42,10 @@ export function readParameter(parameter: Parameter, given: unknown, path: Path, 
   if (given === null && parameter.type !== "group") fail(`has no value. ${parameter.description}.`);
   const written = given ?? parameter.default;
   if (written === undefined && parameter.optional) return undefined;
-  if (parameter.type === "group" && parameter.optional) reader.addsGroup?.(path);
+  if (parameter.type === "group" && parameter.optional) {
+    if (JSON.stringify(written) === JSON.stringify(parameter.addsNothing)) return undefined;
+    reader.addsGroup?.(path);
+  }
   if (parameter.type === "group") return readFields(parameter.fields, written ?? {}, path, reader);
   if (written === undefined) {
     const choices = parameter.type === "variant" ? ` Choices: ${Object.keys(parameter.variants).join(", ")}.` : "";

@@ -15,11 +15,13 @@ export interface Experiment {
   readonly seed: number;
   readonly chip: ChipDesign;
   readonly workload: DrivingWorkload;
+  /** Called before each run. It may change the members above, or return a run that it has made itself. */
+  runTrial?(options: MeasureOptions): MeasuredRun | undefined;
 }
 
 export interface MeasureOptions {
   readonly subscribers?: readonly Subscriber[];
-  /** Called now and then with the share that is done, from 0 to 1. */
+  /** Called now and then with the share that is done, from 0 to 1. Under `chip.mesh.model: auto` it may start over once. */
   readonly onProgress?: (share: number) => void;
 }
 
@@ -43,6 +45,8 @@ export function underPolicy(
 
 /** Simulates one run. Subscribers never change its result. */
 export function measure(experiment: Experiment, { subscribers = [], onProgress }: MeasureOptions = {}): MeasuredRun {
+  const trial = experiment.runTrial?.({ subscribers, onProgress });
+  if (trial) return trial;
   const { cores, clockHz, mesh } = experiment.chip;
   const warnings = new Map<string, Warning>();
   const listeners = combineSubscribers(subscribers);

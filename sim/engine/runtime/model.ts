@@ -21,7 +21,7 @@ export interface ModelContext {
    */
   unused(keys: string | readonly string[], reason: string, when?: UnusedWhen): void;
   /** Reports a value that the model worked out for itself. It is printed, and kept in the summary and setup.json. */
-  chose(name: string, value: ChosenValue): void;
+  chose(name: string, value: ChosenValue, reason?: string): void;
 }
 
 export interface Seeded {

@@ -2,7 +2,7 @@ import { textsOf } from "../parameters/warnings.ts";
 import { type MeasureOptions, measure } from "../runtime/measure.ts";
 import { type MeasuredRun, type Measurement, RESULT_FORMAT_VERSION, type Summary } from "../runtime/summary.ts";
 import { valueAt } from "./overrides.ts";
-import type { Scenario } from "./scenario.ts";
+import { MESH_MODEL, type Scenario } from "./scenario.ts";
 import { type Figures, superlinearWarning } from "./superlinear.ts";
 
 export interface RunOptions extends MeasureOptions {
@@ -19,7 +19,10 @@ export function runScenario(scenario: Scenario, options: RunOptions = {}): Summa
   const measured = measure(scenario, { subscribers, onProgress: (share) => onProgress?.(share / runs) });
   if (serial === undefined) return summarize(scenario, measured, null);
   if (serial === scenario) return summarizeAgainst(scenario, measured, measured);
-  const serialRun = awaitBaseline?.() ?? measure(serial, { onProgress: (share) => onProgress?.((1 + share) / 2) });
+  // Under `auto`, the baseline takes the model that the run took.
+  const own = scenario.chosen[MESH_MODEL] === "flit" ? scenario.baseline() : undefined;
+  const serialRun =
+    awaitBaseline?.() ?? measure(own ?? serial, { onProgress: (share) => onProgress?.((1 + share) / 2) });
   return summarizeAgainst(scenario, measured, serialRun);
 }
 

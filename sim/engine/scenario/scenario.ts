@@ -14,14 +14,15 @@ import {
 import { settingWarning, textsOf, type Warning } from "../parameters/warnings.ts";
 import type { Catalog } from "../runtime/catalog.ts";
 import { type ChipDesign, speedsOf, viewOf } from "../runtime/chip.ts";
-import { underPolicy } from "../runtime/measure.ts";
+import { type MeasureOptions, measure, underPolicy } from "../runtime/measure.ts";
 import type { ChosenValue, ModelContext } from "../runtime/model.ts";
 import type { PolicyContext } from "../runtime/policy.ts";
 import type { MeasuredRun } from "../runtime/summary.ts";
 import type { DrivingWorkload, ScheduledWorkload, WorkloadShape } from "../runtime/workload.ts";
 import { Draft } from "./draft.ts";
 import { BASELINE_POLICY, SCENARIO_VERSION, scenarioFields } from "./fields.ts";
-import { type Override, valueAt } from "./overrides.ts";
+import { HeldRecords } from "./held-records.ts";
+import { type Override, overridesFrom, valueAt } from "./overrides.ts";
 import { withPlugins } from "./plugins.ts";
 import type { ScenarioSource } from "./source.ts";
 import { streamPolicies } from "./stream-policies.ts";
@@ -32,6 +33,9 @@ export interface ScenarioValue {
   readonly parameter: Parameter;
   readonly written: unknown;
 }
+
+/** Its value `auto` stands for `packet` or `flit`, and the chip says for which. */
+export const MESH_MODEL = "chip.mesh.model";
 
 /** A checked scenario, ready to run any number of times. Its internal members are left out of the published types. */
 export class Scenario {
@@ -59,8 +63,11 @@ export class Scenario {
   readonly catalog: Catalog;
   /** @internal What its models worked out for themselves, by dotted name. A run may add to it. */
   readonly chosen: Record<string, ChosenValue> = {};
+  /** @internal Why, where a model says so. */
+  readonly reasons: Record<string, string | undefined> = {};
   /** @internal */
   readonly unusedKeys = new UnusedKeys();
+  private readonly settingWarnings: Draft["warnings"];
 
   /** @internal */
   static async load(source: ScenarioSource, overrides: readonly Override[], catalog: Catalog): Promise<Scenario> {
@@ -70,6 +77,7 @@ export class Scenario {
 
   private constructor(draft: Draft, catalog: Catalog) {
     this.draft = draft;
+    this.settingWarnings = draft.warnings;
     this.catalog = catalog;
     this.settings = this.read();
     const { name, seed, chip, workload, policy } = this.settings as {
@@ -98,6 +106,42 @@ export class Scenario {
     }
     this.contextOf("policy").unused("", `the workload ${workload.kind} needs no policy`, !this.shape);
     this.models = { chip: chip.preset, workload: workload.kind, policy: this.shape && policy?.name };
+    if (this.chosen[MESH_MODEL]) this.takeChosenModel();
+  }
+
+  private get isAuto(): boolean {
+    return this.values.get(MESH_MODEL)?.written === "auto";
+  }
+
+  /** @internal Under `auto`, the value that fixes the mesh's model. It is `packet` until a run has chosen otherwise. */
+  get fixedModel(): Mapping {
+    return this.isAuto ? { [MESH_MODEL]: this.chosen[MESH_MODEL] ?? "packet" } : {};
+  }
+
+  /** @internal Under `auto`, the first run is a trial with `packet`. Returns it if it counts and the subscribers have heard it. */
+  runTrial({ subscribers = [], onProgress }: MeasureOptions): MeasuredRun | undefined {
+    if (!this.isAuto || this.chosen[MESH_MODEL]) return undefined;
+    const records = new HeldRecords(subscribers);
+    try {
+      const trial = measure({ ...this, runTrial: undefined }, { subscribers: [records.subscriber], onProgress });
+      if (this.chosen[MESH_MODEL] === "packet" && records.release()) return trial;
+    } catch (error) {
+      delete this.chosen[MESH_MODEL];
+      throw error;
+    }
+    this.takeChosenModel();
+    return undefined;
+  }
+
+  /** Takes fresh models, which remember nothing of a trial, from the scenario that names the chosen one. */
+  private takeChosenModel(): void {
+    const { draft, values, reasons, fixedModel } = this;
+    const named = new Scenario(
+      new Draft(draft.source, [...draft.overrides, ...overridesFrom(fixedModel)]),
+      this.catalog,
+    );
+    Object.assign(named.chosen, fixedModel);
+    Object.assign(this, named, { draft, values, reasons });
   }
 
   get warnings(): string[] {
@@ -117,8 +161,11 @@ export class Scenario {
     const ofFiles = [...this.opened].flatMap(([key, file]) =>
       (file.warnings?.() ?? []).map((text) => settingWarning(key, text)),
     );
-    const unused = this.unusedKeys.warnings([...new Set(given)], run);
-    return [...this.draft.warnings.values(), ...ofFiles, ...unused, ...(run?.warnings ?? [])];
+    const unused = this.unusedKeys.warnings(
+      [...new Set(given)].filter((key) => !(key in this.fixedModel)),
+      run,
+    );
+    return [...this.settingWarnings.values(), ...ofFiles, ...unused, ...(run?.warnings ?? [])];
   }
 
   /** @internal The same scenario with further overrides. */
@@ -138,6 +185,7 @@ export class Scenario {
         ? (["cols", "rows"] as const).map((side) => ({ path: `chip.mesh.${side}`, value: mesh[side], origin }))
         : []),
       { path: "chip.cores", value: 1, origin },
+      ...overridesFrom(this.fixedModel),
       ...(this.values.has("chip.coreSpeeds")
         ? [{ path: "chip.coreSpeeds", value: [Math.max(...speedsOf(this.chip))], origin }]
         : []),
@@ -213,8 +261,9 @@ export class Scenario {
       warn: (key, reason, code) => draft.warn(settingWarning(pathTo(key).join("."), reason, code)),
       given: (key) => valueAt(draft.document, pathTo(key)) !== undefined,
       unused: this.unusedKeys.listenTo(part.join(".")),
-      chose: (name, value) => {
+      chose: (name, value, reason) => {
         this.chosen[pathTo(name).join(".")] = value;
+        this.reasons[pathTo(name).join(".")] = reason;
       },
     };
   }

@@ -1,6 +1,6 @@
 import { CORE_STATES } from "../../engine/runtime/records.ts";
 import type { CacheSummary, Summary } from "../../engine/runtime/summary.ts";
-import type { Scenario } from "../../engine/scenario/scenario.ts";
+import { MESH_MODEL, type Scenario } from "../../engine/scenario/scenario.ts";
 import { flowsText } from "./flows-text.ts";
 import {
   chosenText,
@@ -67,7 +67,8 @@ export function summaryText(scenario: Scenario, summary: Summary): string {
     );
   const price = scenario.models.policy ? givenUp(figuresIn(summary)) : [];
   if (price.length > 0) add("Gives up", ...price);
-  if (Object.keys(summary.chosen).length > 0) add("Chosen", chosenText(summary.chosen));
+  const { [MESH_MODEL]: meshModel, ...chosen } = summary.chosen;
+  if (Object.keys(chosen).length > 0) add("Chosen", chosenText(chosen));
   if (pipeline.skippedFrames !== null) {
     const time = (cycles: number | null): string => formatSeconds((cycles ?? 0) / summary.clockHz);
     add(
@@ -94,6 +95,7 @@ export function summaryText(scenario: Scenario, summary: Summary): string {
       `${formatNumber(mesh.acceptedRate)} flits per node and cycle`,
       mesh.saturated && "saturated",
     );
+    if (meshModel) add("", `auto took the ${meshModel} model: ${scenario.reasons[MESH_MODEL]}`);
   }
   if (transfer.requests > 0) {
     add(

@@ -27,7 +27,7 @@ export async function assumedIn(
   const afterRun = scenario.unusedKeys.reasonsAfter(run);
   // What the settings alone say may not hold for another value: a buffer is deep enough only until it is halved.
   const beforeRun = async (key: string, set = {}) =>
-    (await scenario.with(overridesFrom(set))).unusedKeys.reasonsAfter(undefined)(key);
+    (await scenario.with(overridesFrom({ ...set, ...scenario.fixedModel }))).unusedKeys.reasonsAfter(undefined)(key);
   const assumed = [];
   for (const marked of marksOf(catalog.chips[models.chip])) {
     const { key, mark } = marked;
@@ -71,7 +71,7 @@ export function decisive(
   return assumed
     .map(({ key, value, source, file, others }) => {
       const trials = others.flatMap((other) => {
-        const outcome = outcomeWith({ [key]: other });
+        const outcome = outcomeWith({ [key]: other, ...scenario.fixedModel });
         if (outcome?.error !== null) return [];
         const { makespanCycles, live } = outcome;
         const cycles = live?.maxLatencyCycles ?? makespanCycles;

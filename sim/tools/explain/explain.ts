@@ -12,7 +12,7 @@ import { type Change, changesFor } from "./changes.ts";
 import { evidenceFor } from "./evidence.ts";
 import type { Explanation } from "./explanation.ts";
 import { verdictOf } from "./verdict.ts";
-import { liveOf, tryChange, type WhatIf } from "./what-if.ts";
+import { againstModelOf, liveOf, tryChange, type WhatIf } from "./what-if.ts";
 
 export interface ExplainOptions {
   /** False skips the what-ifs and the assumptions, for which the scenario is simulated again and again. */
@@ -49,7 +49,7 @@ export async function explain(scenario: Scenario, options: ExplainOptions): Prom
   const threads = jobs ?? (events < EVENTS_WORTH_THREADS ? 1 : availableParallelism());
   const assumed = withWhatIfs && makespanCycles > 0 ? await assumedIn(scenario, measured) : [];
   // What a what-if tries already, such as another arbiter, is not simulated again.
-  const sets = assumed.flatMap(({ key, others }) => others.map((value) => ({ [key]: value })));
+  const sets = assumed.flatMap(({ key, others }) => others.map((value) => ({ [key]: value, ...scenario.fixedModel })));
   const isNew = (set: object): boolean => !changes.some((change) => isDeepStrictEqual(change.set, set));
   const all = [...changes, ...sets.filter(isNew).map((set) => ({ name: "", set }))];
   const baseCycles = measured.live.maxLatencyCycles ?? makespanCycles;
@@ -92,7 +92,7 @@ async function rankWhatIfs(
         tryChange(scenario, change, (share) => onProgress(done + share)));
       const cycles = liveOf(outcome)?.maxLatencyCycles ?? outcome.makespanCycles;
       const speedup = cycles ? baseCycles / cycles : null;
-      whatIfs[index] = { name: change.name, set: change.set, speedup, ...outcome };
+      whatIfs[index] = { name: change.name, set: change.set, speedup, ...againstModelOf(scenario, outcome) };
       onProgress(++done);
     }
   };

@@ -4,7 +4,7 @@ import type { Chip, ChipModel } from "../../engine/runtime/chip.ts";
 import { measure } from "../../engine/runtime/measure.ts";
 import type { LiveSummary } from "../../engine/runtime/summary.ts";
 import type { FrameWork, ScheduledWorkload, WorkloadModel } from "../../engine/runtime/workload.ts";
-import { Scenario } from "../../engine/scenario/scenario.ts";
+import { MESH_MODEL, Scenario } from "../../engine/scenario/scenario.ts";
 import { figuresIn, givenUp } from "../../io/text/given-up.ts";
 import type { Change } from "./changes.ts";
 
@@ -15,8 +15,10 @@ export type Outcome<W = Warning> =
       readonly givesUp: readonly string[];
       /** Only in a live run. */
       readonly live?: LiveSummary;
+      /** Only under `chip.mesh.model: auto`: the model that it took. */
+      readonly meshModel?: string;
       readonly error: null;
-      /** Those of a policy that the change brings in. */
+      /** Those of a policy that the change brings in, and one if it took another model of the mesh than the run. */
       readonly warnings: readonly W[];
     }
   | { readonly makespanCycles: null; readonly estimatedLossDb: null; readonly givesUp: null; readonly error: string };
@@ -45,6 +47,7 @@ export async function tryChange(
       estimatedLossDb: quality.estimatedLossDb,
       givesUp: givenUp(figuresIn(measured)),
       ...(scenario.workload.isLive && { live: measured.live }),
+      ...(MESH_MODEL in scenario.chosen && { meshModel: String(scenario.chosen[MESH_MODEL]) }),
       error: null,
       warnings,
     };
@@ -53,6 +56,13 @@ export async function tryChange(
     const reason = error.place === ORIGIN ? error.detail : undefined;
     return { makespanCycles: null, estimatedLossDb: null, givesUp: null, error: reason ?? error.message };
   }
+}
+
+/** Adds a warning if `auto` gave a change another model of the mesh than the run that it is compared with. */
+export function againstModelOf({ chosen }: Scenario, outcome: Outcome): Outcome {
+  if (outcome.error !== null || !outcome.meshModel || outcome.meshModel === chosen[MESH_MODEL]) return outcome;
+  const text = `took the ${outcome.meshModel} model, which may itself account for 2%`;
+  return { ...outcome, warnings: [...outcome.warnings, { code: "modelLimit", paths: [MESH_MODEL], text }] };
 }
 
 const isOfPolicy = ({ paths }: Warning): boolean => paths[0]?.split(".")[0] === "policy";

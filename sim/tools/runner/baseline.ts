@@ -3,7 +3,7 @@ import { availableParallelism } from "node:os";
 import { MessageChannel, type MessagePort, receiveMessageOnPort } from "node:worker_threads";
 import type { Measurement } from "../../engine/runtime/summary.ts";
 import type { RunOptions } from "../../engine/scenario/run.ts";
-import type { Scenario } from "../../engine/scenario/scenario.ts";
+import { MESH_MODEL, type Scenario } from "../../engine/scenario/scenario.ts";
 import { WorkerPool } from "./pool.ts";
 
 /** A thread must load and compile the simulator for itself, which a run with less than this left does not repay. */
@@ -28,9 +28,11 @@ export function withBaselineThread<T>(
   let thread: { pool: WorkerPool; port: MessagePort; sent: Int32Array } | undefined;
   let threadShare = 0;
   let outcome: Measurement | null | undefined;
+  let threadModel: unknown;
 
   const start = (): void => {
     mayStart = false;
+    threadModel = scenario.fixedModel[MESH_MODEL];
     const serial = scenario.baseline();
     if (serial === undefined || serial === scenario || !loadsTheSameAgain(serial)) return;
     const { port1, port2 } = new MessageChannel();
@@ -48,14 +50,22 @@ export function withBaselineThread<T>(
       else outcome = got.message;
     }
   };
+  // Under `auto`, a thread that began during the trial has the wrong model once the run takes flit.
+  const dropStaleThread = (): void => {
+    if (!thread || threadModel === scenario.fixedModel[MESH_MODEL]) return;
+    void thread.pool.close();
+    [thread, mayStart, threadShare, outcome] = [undefined, true, 0, undefined];
+  };
   // The first half of the progress is the run's own.
   const onProgress = (share: number): void => {
+    dropStaleThread();
     const ms = performance.now() - startMs;
     if (mayStart && ms > WARM_UP_MS && ms * (0.5 - share) > LEAST_REMAINING_MS * share) start();
     if (thread) receive(thread.port);
     showProgress(share + threadShare / 2);
   };
   const awaitBaseline = (): Measurement | undefined => {
+    dropStaleThread();
     while (thread) {
       const seen = Atomics.load(thread.sent, 0);
       receive(thread.port);

@@ -1,7 +1,12 @@
+import { join } from "node:path";
 import { describe, expect, it } from "vitest";
+import { Meshes } from "../../../models/hardware/network/index.ts";
+import { Simulation } from "../../../sim/engine/kernel/simulation.ts";
+import { loadScenario } from "../../../sim/index.ts";
 import { packagePath } from "../../../sim/io/package.ts";
+import { scratchFolder } from "../../support/cli.ts";
 import { simulate } from "../../support/simulate.ts";
-import { drive, TILE_TIMING } from "./support.ts";
+import { complete, drive, TILE_TIMING } from "./support.ts";
 
 const underBothModels = (scenario) =>
   Promise.all(["packet", "flit"].map((model) => simulate(scenario, { set: { "chip.mesh.model": model } })));
@@ -51,8 +56,60 @@ describe("the packet mesh beside the flit mesh", () => {
     ["they are few, however late in the run", repeated(2, 100_000, meeting(20, 5))],
     ["the link is busy", repeated(100, 70, meeting(20, 5))],
     ["the packets would share the link", repeated(100, 1000, meeting(20, 5)), { virtualChannels: 2 }],
+    ["buffers have no slack", repeated(100, 1000, meeting(20, 5)), { turnCycles: 8 }],
     ["others queue at the source", repeated(100, 1000, meeting(20, 5, 3))],
   ])("warns of the same waits if %s", (_, packets, mesh) => expect(warns(packets, mesh)).toBe(true));
+
+  it("warns of one long wait in a short run, though most packets never wait", () => {
+    const others = Array.from({ length: 40 }, (_, index) => ({
+      created: 0,
+      src: 4 + index,
+      dst: 4 + index,
+      flits: 200,
+    }));
+    const late = { created: 20_000, src: 0, dst: 1, flits: 1 };
+    const mesh = { cols: 44 };
+    expect([warns([...meeting(400, 5), ...others], mesh), warns([...meeting(400, 5), ...others, late], mesh)]).toEqual([
+      true,
+      false,
+    ]);
+  });
+
+  // Three flits for each round trip of 9 cycles: the second packet waits for all 900 cycles of the first.
+  it("holds a link, and its sender, for as long as a slow source needs to send", () => {
+    const [packet, flit] = ["packet", "flit"].map((model) => {
+      const mesh = { ...TILE_TIMING, cols: 4, rows: 1, injectCycles: 8, model };
+      const simulation = new Simulation();
+      const network = new Meshes(simulation, complete(mesh), {}).network("user");
+      let sentCycle;
+      network.expectMulticast();
+      network.send(0, 3, 300, () => {}, 0, { sent: () => (sentCycle = simulation.now) });
+      simulation.run(1e6);
+      return { sentCycle, lastCycle: drive(mesh, meeting(300, 5)).arrivals[1] };
+    });
+    expect([packet.sentCycle, flit.sentCycle]).toEqual([99 * 9 + 3, 99 * 9 + 3]);
+    expect(Math.abs(packet.lastCycle / flit.lastCycle - 1)).toBeLessThan(0.01);
+  });
+
+  it("warns of a pool that cuts a buffer short", async () => {
+    const chip = { preset: "tile64", mesh: { poolFlits: 1 } };
+    expect((await loadScenario({ chip, workload: { kind: "traffic" } })).warnings).toEqual([
+      expect.stringContaining("only the flit model times well"),
+    ]);
+  });
+
+  // Each store's line is booked ahead, so the load after it is served second though it arrives first.
+  it("warns where DRAM is booked out of order", async () => {
+    const pairs = Array.from(
+      { length: 4 },
+      (_, at) => `1 ${(128 * at).toString(16)}\n0 ${(128 * at + 64).toString(16)}\n`,
+    );
+    const workload = { kind: "addresses", file: join(scratchFolder({ "a.din": pairs.join("") }), "a.din") };
+    const chip = { preset: "tile-gx36", memory: { dram: "ddr4-2666", storeCycles: 120 } };
+    const [packet, flit] = await underBothModels({ chip, workload });
+    expect(packet.makespanCycles).toBeGreaterThan(1.1 * flit.makespanCycles);
+    expect(doubts(packet)).toBe(1);
+  });
 
   it("does not warn of one stream that fills its links and meets nobody", async () => {
     const workload = { kind: "traffic", pattern: "bitcomp", rate: 0.9, measureCycles: 2000 };

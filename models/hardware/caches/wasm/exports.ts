@@ -23,7 +23,7 @@ export function newMemory(
   homes: Server[],
   dram: DramChannels,
 ): SharedMemory {
-  return new SharedMemory(settings, new Timeline(events), requests, replies, homes, dram);
+  return new SharedMemory(settings, new Timeline(events, replies), requests, replies, homes, dram);
 }
 
 export function startStep(memory: SharedMemory, now: number, step: Int): void {

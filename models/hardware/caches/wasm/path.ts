@@ -17,6 +17,12 @@ export class Path {
     for (let bytes = 0; bytes <= mostBytes; bytes++) this.sizes[bytes] = sender.bookedSize(bytes);
   }
 
+  /** For a time that might differ if this mesh could not be booked ahead. */
+  doubt(cycles: number): void {
+    const { bookings } = this;
+    if (bookings !== null) bookings.model.squaredWaits += cycles * cycles;
+  }
+
   /** Sends at `cycle`, which is now or soon, and returns the arrival without an event; or returns NOT_BOOKED. @inline */
   book(now: number, fromTile: Int, toTile: Int, bytes: Int, cycle: number): number {
     const { bookings } = this;

@@ -67,8 +67,10 @@ export class Timeline {
   now: number = 0;
   readonly events: Events;
   private readonly steps: Pool<Step> = new Pool<Step>((id: Int): Step => new Step(id));
+  private readonly dramPath: Path;
 
-  constructor(events: Events) {
+  constructor(events: Events, dramPath: Path) {
+    this.dramPath = dramPath;
     this.events = events;
   }
 
@@ -88,7 +90,7 @@ export class Timeline {
 
   accessDram(channel: DramChannel, address: Long, bytes: Int, isWrite: boolean, start: Moment): Moment {
     if (this.isNear(start))
-      return numberOf(start) + Math.floor(channel.serve(this.now, numberOf(start), address, bytes, isWrite) + 0.5);
+      return numberOf(start) + Math.floor(this.serve(channel, numberOf(start), address, bytes, isWrite) + 0.5);
     const step = this.steps.take();
     step.channel = channel;
     step.address = address;
@@ -130,7 +132,7 @@ export class Timeline {
       const waitCycles = server.book(this.now, this.now, step.busyCycles);
       this.events.endStep(Math.round(waitCycles + step.latencyCycles), id);
     } else if (channel !== null) {
-      this.events.endStep(Math.round(channel.serve(this.now, this.now, step.address, step.bytes, step.isWrite)), id);
+      this.events.endStep(Math.round(this.serve(channel, this.now, step.address, step.bytes, step.isWrite)), id);
     } else if (step.latencyCycles > 0) {
       this.events.endStep(step.latencyCycles, id);
     } else {
@@ -146,6 +148,14 @@ export class Timeline {
     for (let index = 0; index < followers.length; index++) this.startStep(followers[index]);
     followers.length = 0;
     this.steps.release(step);
+  }
+
+  /** A request that is booked behind one that arrives after it may wait in that one's place. @inline */
+  private serve(channel: DramChannel, cycle: number, address: Long, bytes: Int, isWrite: boolean): number {
+    const cycles = channel.serve(this.now, cycle, address, bytes, isWrite);
+    if (cycle < channel.lastBookedCycle) this.dramPath.doubt(cycles);
+    else channel.lastBookedCycle = cycle;
+    return cycles;
   }
 
   private isNear(moment: Moment): boolean {

@@ -5,6 +5,8 @@ import type { Server } from "../../compiled/wasm/servers.ts";
 export abstract class DramChannel {
   /** The data bus. Its requests, busy time and waits are the controller's in the results. */
   protected readonly bus: Server;
+  /** The latest arrival that the caches have booked. */
+  lastBookedCycle: number = 0;
 
   constructor(bus: Server) {
     this.bus = bus;

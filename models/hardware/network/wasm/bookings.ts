@@ -24,7 +24,7 @@ export declare class BookingOwner {
 export class Bookings {
   /** Whether the owner wants to hear of the next packet before it is created. */
   isWatched: boolean = false;
-  private readonly model: PacketModel;
+  readonly model: PacketModel;
   private readonly routes: RouteCounts;
   private readonly packetsByLatency: Floats = newFloats(COUNTED_LATENCIES);
   /** Summed by node. */

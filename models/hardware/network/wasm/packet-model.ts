@@ -99,7 +99,10 @@ export class PacketModel {
   book(now: number, src: Int, dst: Int, coins: Int, flits: number, createdCycle: number): number {
     const route = this.route.plan(src, dst, coins);
     const length = this.isFullSpeed ? flits : this.sourceCycles(flits, route.xHops + route.yHops);
-    return this.bookRoute(now, route, dst, flits, this.sources[src].book(now, createdCycle, length));
+    const leaves = this.sources[src].book(now, createdCycle, length);
+    // Out of order, a wait at the source is as doubtful as one on the way.
+    this.addWait(leaves - createdCycle);
+    return this.bookRoute(now, route, dst, flits, leaves);
   }
 
   /** A source sends one packet at a time, and the tail needs the credit of the flit that is a buffer ahead of it. */
@@ -152,11 +155,16 @@ export class PacketModel {
     const head = this.bookDestination(now, dst, flits, this.bookLinks(now, route, flits, entered, turnCycles));
 
     const restCycles = timing.hopCycles + (isFullSpeed ? flits - 1 : tailLagCycles(timing, flits, hops, hopsToTurn));
-    this.waitCycles += head - unhindered;
-    this.squaredWaits += (head - unhindered) * (head - unhindered);
+    this.addWait(head - unhindered);
     this.travelCycles += unhindered - leaves + restCycles;
     this.injectedCycle = isFullSpeed ? leaves : Math.round(leaves);
     return (isFullSpeed ? head : Math.round(head)) + restCycles;
+  }
+
+  /** @inline */
+  private addWait(cycles: number): void {
+    this.waitCycles += cycles;
+    this.squaredWaits += cycles * cycles;
   }
 
   /** The tail cannot leave the source until all but what the routers of the planned route hold has left the last one. */

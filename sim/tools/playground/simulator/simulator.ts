@@ -135,11 +135,16 @@ export class Simulator {
 
   /** As `runScenario`, but the serial run is done once for all that share it. */
   private run(scenario: Scenario, onProgress: Progress, subscribers: Subscriber[] = []) {
-    const serial = scenario.baseline();
-    const key = JSON.stringify(serial?.draft.document ?? null);
-    const isDue = serial !== undefined && serial !== scenario && !this.baselines.has(key);
-    const measured = measure(scenario, { subscribers, onProgress: (share) => onProgress(isDue ? share / 2 : share) });
-    if (isDue) {
+    const baselineNow = () => {
+      const serial = scenario.baseline();
+      const key = JSON.stringify(serial?.draft.document ?? null);
+      return { serial, key, isDue: serial !== undefined && serial !== scenario && !this.baselines.has(key) };
+    };
+    const part = baselineNow().isDue ? 0.5 : 1;
+    const measured = measure(scenario, { subscribers, onProgress: (share) => onProgress(part * share) });
+    // Under `auto`, the run decides its baseline's model.
+    const { serial, key, isDue } = baselineNow();
+    if (serial && isDue) {
       if (this.baselines.size >= MAX_KEPT_BASELINES) this.baselines.clear();
       this.baselines.set(key, measure(serial, { onProgress: (share) => onProgress((1 + share) / 2) }));
     }

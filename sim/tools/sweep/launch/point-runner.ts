@@ -8,7 +8,7 @@ import type { Summary } from "../../../engine/runtime/summary.ts";
 import { Draft } from "../../../engine/scenario/draft.ts";
 import { type Override, valueAt } from "../../../engine/scenario/overrides.ts";
 import { runScenario, summarize } from "../../../engine/scenario/run.ts";
-import { Scenario } from "../../../engine/scenario/scenario.ts";
+import { MESH_MODEL, Scenario } from "../../../engine/scenario/scenario.ts";
 import { ScenarioSource, type ScenarioText } from "../../../engine/scenario/source.ts";
 import { bytesFile } from "../../../io/input/input-file.ts";
 import { NODE_HOST, openScenario } from "../../../io/node-host.ts";
@@ -79,6 +79,7 @@ export class PointRunner {
   /** The sets of axes that some point had no keys for, the largest first. */
   private readonly ignoredAxes: number[][] = [];
   private readonly checksOfFirsts = new Map<number, PointCheck>();
+  private readonly serialValues = new Map<string, Outcome["values"]>();
 
   constructor(
     private readonly setup: SweepSetup,
@@ -126,7 +127,7 @@ export class PointRunner {
       check.hasCaches = shape && !check.isTaskGraph && valueAt(settings, ["chip", "dataPath"]) === "cache";
       check.hasFixedWork = shape && !scenario.workload.isLive && speedsOf(chip).every((speed) => speed === 1);
       const serial = this.setup.baseline ? scenario.baseline() : undefined;
-      check.baselineKey = serial && digestOf([serial.draft.document, [...serial.files]]);
+      check.baselineKey = serial && baselineKeyOf(serial);
       check.isBaseline = serial === scenario;
     } catch (error) {
       const { name, message, code, path } = asError(error) as InputError;
@@ -143,6 +144,7 @@ export class PointRunner {
     const files = new Set<string>();
     try {
       const scenario = await this.scenarioOf(task, unknown, files);
+      const planned = scenario.fixedModel[MESH_MODEL];
       const measured = measure(scenario);
       const own = scenario.warningsAfter(measured);
       const ignored = [...unknown.keys()].map((path) =>
@@ -151,13 +153,23 @@ export class PointRunner {
       const paths = overrides.map(({ path }) => path);
       const caveats = this.caveats.get(paths.join()) ?? caveatsOf(this.setup.axes, paths);
       this.caveats.set(paths.join(), caveats);
-      return { outcome: outcomeOf(summarize(scenario, measured, null, own), [...ignored, ...own], caveats), files };
+      const outcome = outcomeOf(summarize(scenario, measured, null, own), [...ignored, ...own], caveats);
+      const hasOwnBaseline = this.setup.baseline && outcome.meshModel !== planned;
+      return { outcome: hasOwnBaseline ? { ...outcome, serialValues: this.serialValuesOf(scenario) } : outcome, files };
     } catch (thrown) {
       const error = asError(thrown);
       const text = plainText(isExplained(error) ? (error.detail ?? error.message) : String(error));
       const retry = !isExplained(error) || error.code === "pluginThrew" || undefined;
       return { outcome: { error: text || error.name, retry }, files };
     }
+  }
+
+  private serialValuesOf(scenario: Scenario): Outcome["values"] {
+    const serial = scenario.baseline();
+    if (serial === undefined || serial === scenario) return undefined;
+    const key = baselineKeyOf(serial);
+    if (!this.serialValues.has(key)) this.serialValues.set(key, outcomeOf(runScenario(serial), [], []).values);
+    return this.serialValues.get(key);
   }
 
   /** The scenario with `set` alone. */
@@ -187,6 +199,8 @@ export class PointRunner {
     return loadVariant((kept) => Scenario.load(this.source, kept, this.catalog), overrides, unknown);
   }
 }
+
+const baselineKeyOf = ({ draft, files }: Scenario): string => digestOf([draft.document, [...files]]);
 
 function asError(thrown: unknown): Error {
   return thrown instanceof Error ? thrown : new Error(String(thrown));

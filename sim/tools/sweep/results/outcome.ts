@@ -11,6 +11,8 @@ export interface Outcome {
   readonly warnings?: readonly Warning[];
   /** The one that `auto` took. */
   readonly meshModel?: string;
+  /** The `values` of its serial run, if it turned to `flit`: the baseline that the study planned has `packet`. */
+  readonly serialValues?: readonly (number | null)[];
   readonly error?: string;
   /** The cause may lie outside the study, so the next call tries again. */
   readonly retry?: boolean;

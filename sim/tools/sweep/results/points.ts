@@ -69,16 +69,17 @@ export function runFrom(record: StudyPlan, seed: number, outcome: Outcome, seria
   const metrics = Object.fromEntries(record.metrics.map((name, index) => [name, values?.[index] ?? null]));
   const run = { seed, metrics, error, meshModel, ...withTexts(warnings) };
   if (!values || serial === undefined) return run;
-  if (!serial.values) return { ...run, error: `no speed-up: ${serial.error}` };
+  const serialValues = outcome.serialValues ?? serial.values;
+  if (!serialValues) return { ...run, error: `no speed-up: ${serial.error}` };
   const { makespanCycles, cores } = metrics;
-  metrics.baselineCycles = serial.values[record.metrics.indexOf("makespanCycles")];
+  metrics.baselineCycles = serialValues[record.metrics.indexOf("makespanCycles")];
   if (makespanCycles && cores && metrics.baselineCycles !== null) {
     metrics.speedup = metrics.baselineCycles / makespanCycles;
     metrics.efficiency = metrics.speedup / (metrics.equivalentCores ?? cores);
   }
   const superlinear = superlinearWarning(
     (name) => metrics[name] ?? 0,
-    (name) => serial.values?.[record.metrics.indexOf(name)] ?? 0,
+    (name) => serialValues[record.metrics.indexOf(name)] ?? 0,
   );
   return superlinear ? { ...run, ...withTexts([...warnings, superlinear]) } : run;
 }

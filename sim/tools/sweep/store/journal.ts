@@ -82,12 +82,12 @@ export class Journal {
   }
 
   /** The line survives the death of the process once this returns. */
-  append(job: number, { values, warnings, meshModel, error, retry }: Outcome): void {
-    this.write({ job, seed: this.jobs.taskOf(job).seed, values, warnings, meshModel, error, retry });
+  append(job: number, { values, warnings, meshModel, serialValues, error, retry }: Outcome): void {
+    this.write({ job, seed: this.jobs.taskOf(job).seed, values, warnings, meshModel, serialValues, error, retry });
   }
 
-  appendOffGrid(key: string, { values, warnings, meshModel, error }: Outcome): void {
-    this.write({ key, values, warnings, meshModel, error });
+  appendOffGrid(key: string, { values, warnings, meshModel, serialValues, error }: Outcome): void {
+    this.write({ key, values, warnings, meshModel, serialValues, error });
   }
 
   close(): void {

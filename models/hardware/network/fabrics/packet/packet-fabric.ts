@@ -30,9 +30,10 @@ export class PacketFabric implements Fabric {
     const cyclesPerFlit = (flightCycles: number, channels: number): number =>
       Math.max(1, (flightCycles + creditCycles) / bufferFlits / channels);
     const classes = leastChannels(settings.routing.name, settings) ?? 1;
-    const linkCyclesPerFlit = cyclesPerFlit(linkCycles, Math.floor(virtualChannels / classes));
+    // A packet holds a link for as long as its source takes to send it.
+    const linkCyclesPerFlit = cyclesPerFlit(Math.max(linkCycles, injectCycles), Math.floor(virtualChannels / classes));
     const sourceCyclesPerFlit = cyclesPerFlit(injectCycles, virtualChannels);
-    const destinationCyclesPerFlit = cyclesPerFlit(hopCycles, virtualChannels);
+    const destinationCyclesPerFlit = cyclesPerFlit(Math.max(hopCycles, injectCycles), virtualChannels);
     const paces = { linkCyclesPerFlit, sourceCyclesPerFlit, destinationCyclesPerFlit };
     const { cols, rows, rings } = topology;
     const shared = compiled.share({ cols, rows, rings, timing: settings, finiteBuffers, ...paces });
@@ -62,6 +63,7 @@ export class PacketFabric implements Fabric {
     if (packet.branches.length > 0) this.carryTree(packet);
     else if (this.trains !== undefined) this.carryInTrain(packet, this.trains);
     else this.carryAtFullSpeed(packet);
+    if (this.trains === undefined) packet.leftCycle = packet.injectedCycle + packet.flits;
   }
 
   private carryAtFullSpeed(packet: Packet): void {
@@ -106,6 +108,7 @@ export class PacketFabric implements Fabric {
     root.injectedCycle = this.leave(root);
     root.headCycle = root.injectedCycle + settings.injectCycles;
     const forks = [{ fork: root, flitCycles: trains?.send(root, root.injectedCycle, this.linkCyclesPerFlit) }];
+    let leaves = 0;
     for (const { fork, flitCycles } of forks) {
       for (const branch of fork.branches) {
         const { src, dst } = branch;
@@ -120,7 +123,7 @@ export class PacketFabric implements Fabric {
           ? copyCycles[flits - 1] + settings.hopCycles
           : root.injectedCycle + zeroLoadCycles(settings, root.src, dst, flits);
         simulation.schedule(
-          aloneCycle + this.bookDestination(root, branch, branch.headCycle) - now,
+          aloneCycle + this.bookDestination(root, branch, branch.headCycle, leaves++ === 0) - now,
           arrived,
           branch.id,
         );
@@ -133,8 +136,8 @@ export class PacketFabric implements Fabric {
     return Math.round(this.compiled.leave(this.model, this.context.simulation.now, src, flits, createdCycle));
   }
 
-  /** For a head that is in its last router in cycle `head`: all its waits since the root's `headCycle`. */
-  private bookDestination(root: Packet, leaf: Packet, head: number): number {
+  /** For a head that is in its last router in cycle `head`: all its waits since the root's `headCycle`. A multicast's travel counts once. */
+  private bookDestination(root: Packet, leaf: Packet, head: number, isFirst = true): number {
     const { compiled, model } = this;
     const { simulation, settings } = this.context;
     const { dst, flits } = leaf;
@@ -142,7 +145,7 @@ export class PacketFabric implements Fabric {
     leaf.ejectionWaitCycles = compiled.ejectionWaitCyclesOf(model);
     const headCycles = zeroLoadCycles(settings, root.src, dst, 1) - settings.injectCycles - settings.hopCycles;
     const waitCycles = Math.max(0, Math.round(start - root.headCycle - headCycles));
-    this.addToTotals(1, zeroLoadCycles(settings, root.src, dst, flits), waitCycles);
+    this.addToTotals(1, isFirst ? zeroLoadCycles(settings, root.src, dst, flits) : 0, waitCycles);
     return waitCycles;
   }
 }

@@ -125,6 +125,7 @@ export class Trains {
     const restCycles = this.plan(packet, src, senders);
     const cycles = this.pass(senders, new Float64Array(flits).fill(cycle), restCycles);
     packet.injectedCycle = source.headCycle;
+    packet.leftCycle = source.queueFreeCycle;
     const link = senders[1] ?? source;
     packet.headCycle = Math.max(link.headCycle + (link === source ? source.flightCycles : 0), link.bookedUntilCycle);
     link.bookedUntilCycle = packet.headCycle + flits * cyclesPerFlit;
