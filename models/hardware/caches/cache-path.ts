@@ -1,7 +1,7 @@
 import type { Handler } from "../../../sim/engine/kernel/simulation.ts";
-import type { DataPath, MemoryPort, StoreMode } from "../../../sim/engine/runtime/chip.ts";
+import type { CacheCounts, DataPath, MemoryPort, StoreMode } from "../../../sim/engine/runtime/chip.ts";
 import { type Footprint, isWrite } from "../../../sim/engine/runtime/footprint.ts";
-import { type ChipSummary, UNUSED_CHIP } from "../../../sim/engine/runtime/summary.ts";
+import { UNUSED_CHIP } from "../../../sim/engine/runtime/summary.ts";
 import { Caches } from "./caches.ts";
 import { type CacheContext, l2Of } from "./parameters.ts";
 import { Operation } from "./wasm/core-port.ts";
@@ -56,9 +56,9 @@ export class CachePath implements DataPath, MemoryPort {
     this.runInstruction(core, address, bytes, Operation.modifyInstruction, done);
   }
 
-  finish(): Pick<ChipSummary, "l1" | "l2" | "memory"> {
+  counts(): CacheCounts {
     const { l1, l2, memory } = UNUSED_CHIP;
-    return this.caches?.finish() ?? { l1, l2, memory };
+    return this.caches?.counts() ?? { l1, l2, memory };
   }
 
   private scan(core: number, footprint: Footprint, operation: number, done: Handler): void {

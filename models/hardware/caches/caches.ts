@@ -98,7 +98,7 @@ export class Caches {
     return this.compiled.takePrefetchedLines(this.prefetchPortOf(core));
   }
 
-  finish(): Counts {
+  counts(): Counts {
     const count = (which: number): number => this.compiled.countOf(this.memory, which);
     return {
       l1: { accesses: count(Count.l1Accesses), misses: count(Count.l1Misses) },

@@ -41,13 +41,16 @@ export const caches: Part<CacheKeys> = {
     for (const cache of ["l1", "l2"] as const)
       unused(`${cache}.replacement`, "a set has one line", settings[cache].ways === 1);
     return {
-      tells: settings.dataPath === "cache" ? { canPrefetch: true, hasCaches: true } : {},
+      tells:
+        settings.dataPath === "cache"
+          ? { canPrefetch: true, hasCaches: true, cacheBytes: tiles * settings.l2.size }
+          : {},
       build(chip) {
         const path = new CachePath(chip);
         return {
           offers: { memory: () => path, ...(settings.dataPath === "cache" && { dataPath: path }) },
           finish(makespanCycles) {
-            const counters = path.finish();
+            const counters = path.counts();
             chip.reportHomes(makespanCycles);
             return counters;
           },

@@ -8,7 +8,7 @@ import type { Seeds } from "./clustered.ts";
 import { type CostTrace, doubtAboutOrder, isLowDelay, parseCostTrace } from "./cost-trace.ts";
 import { blockCosts } from "./costs.ts";
 import { type Clip, ClipFrame, patternOf } from "./frame.ts";
-import { FrameMemory } from "./frame-memory.ts";
+import { FrameMemory, frameBytesOf } from "./frame-memory.ts";
 import { overheadsOf } from "./frame-work.ts";
 import { gopTypes, referencesOf, type Sequence } from "./gop.ts";
 import type { BlockGrid } from "./grid.ts";
@@ -134,6 +134,7 @@ export function footageOf(settings: VideoSettings, context: VideoContext): Foota
           costCycles,
           overheadCycles: overheads?.cycles,
           pattern: overheads ? undefined : patternOf(frame),
+          ownBytes: frameBytesOf(clip),
           footprint: (task, into) => memory.footprint(task, into),
         };
       };

@@ -33,7 +33,7 @@ function residualsOf({ grid, region = WHOLE_SPACE }: Clip): Plane {
   return { baseAddress: region.baseAddress + region.bytes - residualBytesOf(grid), pitchBytes: RESIDUAL_ROW_BYTES };
 }
 
-function frameBytesOf({ grid, bitstreamBytesPerBlock }: Clip): number {
+export function frameBytesOf({ grid, bitstreamBytesPerBlock }: Clip): number {
   const pixels = grid.widthPixels * grid.heightPixels;
   return 2 * (aligned(pixels) + 2 * aligned(pixels / 4)) + aligned(grid.cols * bitstreamBytesPerBlock * grid.rows);
 }

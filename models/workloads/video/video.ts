@@ -12,7 +12,7 @@ export const video = defineWorkload({
   create(settings, context): ScheduledWorkload & EstimatesLoss {
     const { live, pipeline } = settings;
     if (live && pipeline) context.refuse("live", "cannot stand beside workload.pipeline, another camera. Keep one.");
-    if (live) return liveVideo(settings, live, context);
+    if (live) return { ...liveVideo(settings, live, context), canBeSampled: true };
     const { clockHz } = context.chip;
     const { shape, sequence, estimateLossDb, priceOf, open } = footageOf(settings, context);
     if ((pipeline?.captureRate ?? 0) > clockHz)
@@ -22,6 +22,6 @@ export const video = defineWorkload({
       );
     const pace: ScheduledWorkload["pace"] =
       pipeline && ((_simulation, warn) => new FramePipeline(pipeline, sequence, clockHz, warn));
-    return { shape, estimateLossDb, priceOf, pace, open };
+    return { shape, estimateLossDb, priceOf, pace, open, canBeSampled: true };
   },
 });

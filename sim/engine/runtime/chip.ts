@@ -32,7 +32,11 @@ export interface DataPath {
   store(core: number, footprint: Footprint, mode: StoreMode, done: Handler, arrived?: Handler): void;
   /** Makes all the core's stores visible. Called before each barrier. */
   flush(core: number, done: Handler): void;
+  /** What its caches have done so far. */
+  counts?(): CacheCounts;
 }
+
+export type CacheCounts = Pick<ChipSummary, "l1" | "l2" | "memory">;
 
 /** Stands in for caches and memory that are not simulated, by a stall after each task. */
 export interface Slowdown {
@@ -130,7 +134,15 @@ export type CountedRun = Omit<Measurement, "energy" | "warnings"> & { readonly w
 export type EnergyEstimator = (run: CountedRun, warn: (text: string) => void) => EnergySummary;
 
 /** Without what a policy must not reach. */
-export function viewOf({ movesData, mesh, engineTiles, estimateEnergy, build, ...view }: ChipDesign): ChipView {
+export function viewOf({
+  movesData,
+  cacheBytes,
+  mesh,
+  engineTiles,
+  estimateEnergy,
+  build,
+  ...view
+}: ChipDesign): ChipView {
   return view;
 }
 
@@ -151,6 +163,8 @@ export interface MeshLayout {
 export interface ChipDesign extends ChipView {
   /** Whether the addresses that a task touches can change its time. */
   readonly movesData?: boolean;
+  /** Of all tiles' last caches. Absent unless tasks' data come through them. */
+  readonly cacheBytes?: number;
   /** Absent on a chip without a mesh. */
   readonly mesh?: MeshLayout;
   /** Absent on a chip whose tiles have no transfer engines. */

@@ -6,8 +6,9 @@ import { Schedule } from "./execution/schedule.ts";
 import { CoreLedger } from "./ledger.ts";
 import type { Policy } from "./policy.ts";
 import { combineSubscribers, type Subscriber } from "./records.ts";
+import { sampledRun } from "./sampling/sampled-run.ts";
 import { type MeasuredRun, NO_CAMERA, NO_ENERGY, NO_LOSS, NO_PREFETCH, NOT_LIVE, NOT_SAMPLED } from "./summary.ts";
-import type { DrivingWorkload, ScheduledWorkload } from "./workload.ts";
+import type { DrivingWorkload, ScheduledWorkload, Scheduling } from "./workload.ts";
 import type { WorkloadKind } from "./workload-kind.ts";
 
 /** All that one run needs; it can be run any number of times. */
@@ -15,6 +16,8 @@ export interface Experiment {
   readonly seed: number;
   readonly chip: ChipDesign;
   readonly workload: DrivingWorkload;
+  /** Present if only some of the frames are to have their memory simulated. */
+  readonly sampled?: Scheduling;
   /** Called before each run. It may change the members above, or return a run that it has made itself. */
   runTrial?(options: MeasureOptions): MeasuredRun | undefined;
 }
@@ -44,9 +47,14 @@ export function underPolicy(
 }
 
 /** Simulates one run. Subscribers never change its result. */
-export function measure(experiment: Experiment, { subscribers = [], onProgress }: MeasureOptions = {}): MeasuredRun {
-  const trial = experiment.runTrial?.({ subscribers, onProgress });
+export function measure(experiment: Experiment, options: MeasureOptions = {}): MeasuredRun {
+  const trial = experiment.runTrial?.(options);
   if (trial) return trial;
+  const { sampled } = experiment;
+  return sampled ? sampledRun(experiment, sampled, options, simulate) : simulate(experiment, options);
+}
+
+function simulate(experiment: Experiment, { subscribers = [], onProgress }: MeasureOptions): MeasuredRun {
   const { cores, clockHz, mesh } = experiment.chip;
   const warnings = new Map<string, Warning>();
   const listeners = combineSubscribers(subscribers);

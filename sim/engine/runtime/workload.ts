@@ -7,6 +7,7 @@ import type { CoreLedger } from "./ledger.ts";
 import type { Model, ModelContext, Seeded } from "./model.ts";
 import type { TransferProgram } from "./programs.ts";
 import type { FrameRecord, Subscriber } from "./records.ts";
+import type { FrameStalls } from "./sampling/stalls.ts";
 import type { Measurement } from "./summary.ts";
 
 /** Piece `part`, from 0, of `parts` equal pieces of a stage. */
@@ -46,6 +47,10 @@ export interface FrameWork<Frame extends BlockFrame = BlockFrame> {
   readonly overheadCycles?: readonly number[];
   /** @internal Absent from a frame with overheads, or one that is like no other. */
   readonly pattern?: FramePattern;
+  /** @internal The size of the buffers that no earlier frame has used. */
+  readonly ownBytes?: number;
+  /** @internal In a sampled run: a chip with a data path fills them in, and one without replays them. */
+  readonly stalls?: FrameStalls;
   /** Adds the memory that a task touches. Without it, tasks touch none. */
   footprint?(task: TaskWork, into: Footprint): void;
 }
@@ -94,6 +99,9 @@ export interface ScheduledWorkload<Frame extends BlockFrame = BlockFrame> {
   pace?(simulation: Simulation, warn: (text: string) => void): FramePacer;
   /** @internal With this, the streams run in its place, and `shape` counts the frames of all. */
   readonly live?: LiveStreams;
+  /** @internal Whether its frames have `ownBytes` and are alike enough to stand for each other; whether they have `stalls`. */
+  readonly canBeSampled?: boolean;
+  readonly isSampled?: boolean;
 }
 
 /** @internal Frames under a policy of their own, on a run of cores. Streams with the same cores form a pool. */
@@ -157,6 +165,13 @@ export interface DrivingWorkload {
   readonly measuredCycles?: number;
   /** Schedules the first events. */
   start(context: RunContext): WorkloadRun;
+}
+
+/** @internal A workload with its policy, which `over` puts on any other selection of its frames. */
+export interface Scheduling {
+  readonly workload: ScheduledWorkload;
+  readonly framesInFlight: number;
+  over(frames: ScheduledWorkload): DrivingWorkload;
 }
 
 /** It holds no state of a run, so it serves any number of them. */

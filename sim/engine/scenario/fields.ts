@@ -23,6 +23,12 @@ export function scenarioFields({ chips, workloads, policies }: Catalog) {
     },
     description: { type: "text", optional: true, description: "A note for the reader" },
     seed: { type: "integer", min: 0, default: 1, description: "All random streams derive from it" },
+    sampling: {
+      type: "choice",
+      choices: ["none", "frames"],
+      default: "none",
+      description: "frames simulates the caches for only some frames of a long video, and states a bound on the error",
+    },
     chip: variant("preset", chips, "The hardware: a preset or the path of a chip file, and any keys that override it"),
     workload: variant("kind", workloads, "What must be computed"),
     policy: { ...variant("name", policies, "How video or a task graph is cut, and who runs it"), optional: true },

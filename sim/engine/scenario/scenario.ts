@@ -18,7 +18,7 @@ import { type MeasureOptions, measure, underPolicy } from "../runtime/measure.ts
 import type { ChosenValue, ModelContext } from "../runtime/model.ts";
 import type { PolicyContext } from "../runtime/policy.ts";
 import type { MeasuredRun } from "../runtime/summary.ts";
-import type { DrivingWorkload, ScheduledWorkload, WorkloadShape } from "../runtime/workload.ts";
+import type { DrivingWorkload, ScheduledWorkload, Scheduling, WorkloadShape } from "../runtime/workload.ts";
 import { Draft } from "./draft.ts";
 import { BASELINE_POLICY, SCENARIO_VERSION, scenarioFields } from "./fields.ts";
 import { HeldRecords } from "./held-records.ts";
@@ -45,6 +45,8 @@ export class Scenario {
   readonly chip: ChipDesign;
   /** @internal */
   readonly workload: DrivingWorkload;
+  /** @internal Absent unless its frames are sampled. */
+  readonly sampled: Scheduling | undefined;
   /** @internal Absent for a workload that needs no policy. */
   readonly shape: WorkloadShape | undefined;
   /** The names of its three models. */
@@ -80,9 +82,10 @@ export class Scenario {
     this.settingWarnings = draft.warnings;
     this.catalog = catalog;
     this.settings = this.read();
-    const { name, seed, chip, workload, policy } = this.settings as {
+    const { name, seed, sampling, chip, workload, policy } = this.settings as {
       name?: string;
       seed: number;
+      sampling: string;
       chip: Mapping & { preset: string };
       workload: Mapping & { kind: string };
       policy?: Mapping & { name: string };
@@ -95,7 +98,12 @@ export class Scenario {
     if (cores) this.values.set("chip.cores", { ...cores, written: this.chip.cores });
     const work = catalog.workloads[workload.kind].create(workload, { ...this.contextOf("workload"), chip: this.chip });
     this.shape = "shape" in work ? work.shape : undefined;
-    this.workload = "shape" in work ? this.schedule(work, policy) : work;
+    const scheduling = "shape" in work ? this.schedule(work, policy) : undefined;
+    this.workload = scheduling?.over(scheduling.workload) ?? (work as DrivingWorkload);
+    const canSample = scheduling?.workload.canBeSampled && this.chip.cacheBytes !== undefined;
+    this.sampled = canSample && sampling === "frames" ? scheduling : undefined;
+    const notSampled = "only video through caches is sampled, so all of this run was simulated in detail";
+    this.contextOf("sampling").unused("", notSampled, !canSample && sampling === "frames");
     const { mesh } = this.chip;
     if (!("shape" in work) && work.usesWholeMesh && mesh && this.chip.cores !== mesh.cols * mesh.rows) {
       const { given, unused, warn } = this.contextOf("chip");
@@ -268,7 +276,7 @@ export class Scenario {
     };
   }
 
-  private schedule(workload: ScheduledWorkload, settings: (Mapping & { name: string }) | undefined): DrivingWorkload {
+  private schedule(workload: ScheduledWorkload, settings: (Mapping & { name: string }) | undefined): Scheduling {
     const { policies } = this.catalog;
     const { kind } = workload.shape;
     const fitting = Object.keys(policies).filter((name) => policies[name].workloads?.includes(kind) ?? true);
@@ -296,6 +304,10 @@ export class Scenario {
     if (typeof policy?.cut !== "function")
       this.draft.fail(["policy"], `the create method of ${name} must return an object with a cut method.`);
     const prefetches = policy.prefetch === true && canPrefetch;
-    return { ...underPolicy(workload, this.catalog.kinds[kind], cores, name, createPolicy), prefetches };
+    return {
+      workload,
+      framesInFlight: policy.framesInFlight ?? 1,
+      over: (frames) => ({ ...underPolicy(frames, this.catalog.kinds[kind], cores, name, createPolicy), prefetches }),
+    };
   }
 }

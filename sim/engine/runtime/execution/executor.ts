@@ -19,6 +19,7 @@ import { earliestDeadlineFirst } from "./pool.ts";
 import { Prefetcher } from "./prefetcher.ts";
 import { RunFrames } from "./run-frames.ts";
 import { BARRIER, type Schedule } from "./schedule.ts";
+import { RecordingRunner, ReplayingRunner } from "./stall-runners.ts";
 import { TaskRunner } from "./task-runner.ts";
 import { NONE, Status, type TaskTable } from "./task-table.ts";
 
@@ -73,7 +74,8 @@ export class Executor implements WorkloadRun, MessageListener {
     const { policy } = this.sequences[0];
     this.messenger = new Messenger(context, schedule, this);
     this.prefetcher = Prefetcher.of(context, schedule, policy);
-    this.runner = new TaskRunner(context, schedule, policy, this.prefetcher, this.taskEnded);
+    const Runner = !workload.isSampled ? TaskRunner : context.chip.dataPath ? RecordingRunner : ReplayingRunner;
+    this.runner = new Runner(context, schedule, policy, this.prefetcher, this.taskEnded);
     this.dispatchers = Array.from({ length: schedule.cores });
     for (const partition of partitions.values()) this.addDispatcher(partition);
     this.barrierWaits = new BarrierWaits(context, schedule, this.barrierLeft);

@@ -29,9 +29,9 @@ class RunningTask {
 export class TaskRunner {
   /** Of each core's latest task. */
   readonly computeStartCycles: Float64Array;
-  private readonly running: RunningTask[];
-  private readonly simulation: Simulation;
-  private readonly ledger: CoreLedger;
+  protected readonly running: RunningTask[];
+  protected readonly simulation: Simulation;
+  protected readonly ledger: CoreLedger;
   private readonly dataPath: DataPath | undefined;
   private readonly slowdown: Slowdown | undefined;
   private readonly waitState: State;
@@ -39,10 +39,10 @@ export class TaskRunner {
 
   constructor(
     { simulation, chip, ledger }: RunContext,
-    private readonly schedule: Schedule,
+    protected readonly schedule: Schedule,
     policy: Policy,
     private readonly prefetcher: Prefetcher | undefined,
-    private readonly ended: Handler,
+    protected readonly ended: Handler,
   ) {
     this.simulation = simulation;
     this.ledger = ledger;
@@ -77,7 +77,7 @@ export class TaskRunner {
     this.slowdown?.stall(core, this.ended);
   };
 
-  private cyclesOf(core: number, task: number): number {
+  protected cyclesOf(core: number, task: number): number {
     return this.ledger.computeCycles(core, this.schedule.tasks.costCyclesOf(task));
   }
 

@@ -1,0 +1,102 @@
+// `sampling: frames`. An excerpt of the frames runs in detail. It runs again with each frame's stalls taken from another,
+// which tests the estimate. If that holds, all frames run on such stalls; if not, the excerpt grows.
+import { RandomStream } from "../../kernel/random.ts";
+import type { ChipDesign } from "../chip.ts";
+import type { Subscriber } from "../records.ts";
+import { type ChipSummary, type MeasuredRun, UNUSED_CHIP } from "../summary.ts";
+import { type DrivingWorkload, type ScheduledWorkload, type Scheduling, streamsOf } from "../workload.ts";
+import { errorBoundOf, FrameTimes } from "./bound.ts";
+import { Detail, type Sample } from "./detail.ts";
+import { withStalls } from "./excerpt.ts";
+import { type FrameOutline, likenessAmong, SamplingPlan } from "./plan.ts";
+
+/** The largest bound that a run accepts. */
+const TOLERANCE = 0.02;
+const FIRST_TESTS = 6;
+/** An excerpt with more than this share of the frames saves too little for the risk that it fails its test. */
+const MOST_DETAIL = 0.4;
+/** Of the progress that is left, an excerpt counts as this much. */
+const EXCERPT_PROGRESS = 0.6;
+
+interface Options {
+  readonly subscribers?: readonly Subscriber[];
+  readonly onProgress?: (share: number) => void;
+}
+
+type Simulate = (run: { seed: number; chip: ChipDesign; workload: DrivingWorkload }, options: Options) => MeasuredRun;
+
+/** Subscribers hear only the last run, which has all the frames. */
+export function sampledRun(
+  { seed, chip }: { readonly seed: number; readonly chip: ChipDesign },
+  { workload, framesInFlight, over }: Scheduling,
+  { subscribers, onProgress }: Options,
+  simulate: Simulate,
+): MeasuredRun {
+  const random = new RandomStream(seed, "sampling");
+  const plan = new SamplingPlan(streamsOf(workload, chip.cores), seed, chip.cacheBytes ?? 0, framesInFlight);
+  let [progress, events] = [0, 0];
+  const run = (chip: ChipDesign, frames: ScheduledWorkload, weight: number, subscribers?: readonly Subscriber[]) => {
+    const [from, span] = [progress, weight * (1 - progress)];
+    const options = { subscribers, onProgress: (share: number) => onProgress?.(from + share * span) };
+    const measured = simulate({ seed, chip, workload: over(frames) }, options);
+    progress += span;
+    events += measured.events;
+    return { ...measured, events };
+  };
+
+  for (let tests = FIRST_TESTS; plan.drawTests(tests, random) <= MOST_DETAIL * plan.length; ) {
+    const detail = new Detail();
+    const detailed = new FrameTimes(plan, detail.ended);
+    const recording = withStalls(workload, plan, detail.opened, plan.excerpt);
+    const { prefetch } = run(detail.watching(chip), recording, EXCERPT_PROGRESS, [detailed]);
+
+    const warm = new Set([...detailed.cycles.keys()].filter(({ index }) => plan.isWarm(index)));
+    const likeOf = likenessAmong([...warm], random);
+    const estimated = new FrameTimes(plan);
+    const other = (frame: FrameOutline) => detail.samples.get((warm.has(frame) && likeOf(frame)) || frame)?.stalls;
+    const untold = withoutMemory(chip, () => UNUSED_CHIP);
+    run(untold, withStalls(workload, plan, other, plan.excerpt), 0, [estimated]);
+    const errorBound = errorBoundOf(detailed.ofTests(), estimated.ofTests());
+    if (process.env.DBG)
+      console.log(
+        "   ",
+        plan.excerpt.length,
+        errorBound.toFixed(4),
+        detailed
+          .ofTests()
+          .map((c, i) => (100 * (estimated.ofTests()[i] / c - 1)).toFixed(1))
+          .join(" "),
+      );
+
+    const samples = new Map<FrameOutline, Sample | undefined>();
+    for (const frame of plan.outlines.flat()) {
+      const isOwn = warm.has(frame) || (!plan.isUsual(frame.index) && detailed.cycles.has(frame));
+      samples.set(frame, detail.samples.get(isOwn ? frame : (likeOf(frame) ?? frame)));
+    }
+    // A live excerpt may have dropped all the frames of a pattern.
+    if (errorBound <= TOLERANCE && ![...samples.values()].includes(undefined)) {
+      const replaying = withStalls(workload, plan, (frame) => detail.use(samples.get(frame) as Sample));
+      const measured = run(withoutMemory(chip, detail.finish), replaying, 1, subscribers);
+      const sampling = { detailedFrames: detail.samples.size, errorBound };
+      return { ...measured, prefetch: detail.scaled(prefetch, () => "l1.accesses"), sampling };
+    }
+    // The bound shrinks with the root of the number of tests.
+    tests = Math.ceil(tests * Math.max(2, (errorBound / TOLERANCE) ** 2 || 0));
+  }
+  const measured = run(chip, workload, 1, subscribers);
+  return { ...measured, sampling: { detailedFrames: measured.frames, errorBound: 0 } };
+}
+
+function withoutMemory(
+  design: ChipDesign,
+  finish: (makespanCycles: number, records: Subscriber) => ChipSummary,
+): ChipDesign {
+  return {
+    ...design,
+    build: (simulation, records) => ({
+      ...design.build(simulation, records),
+      dataPath: undefined,
+      finish: (makespanCycles) => finish(makespanCycles, records),
+    }),
+  };
+}
