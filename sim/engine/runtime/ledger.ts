@@ -57,10 +57,11 @@ export class CoreLedger {
 
   /** The computing so far, in the cycles that it would have taken at speed 1. */
   get workAtSpeedOneCycles(): number {
-    return this.speeds.reduce(
-      (sum, speed, core) => sum + speed * this.cyclesInState[core * CORE_STATES.length + State.compute],
-      0,
-    );
+    return this.speeds.reduce((sum, speed, core) => {
+      const openCycles =
+        this.states[core] === State.compute ? Math.max(0, this.simulation.now - this.sinceCycle[core]) : 0;
+      return sum + speed * (this.cyclesInState[core * CORE_STATES.length + State.compute] + openCycles);
+    }, 0);
   }
 
   /** Cores that have computed, or moved data for a task. */

@@ -8,6 +8,11 @@ export function formatNumber(value: number): string {
   return Math.abs(value) >= 1000 ? formatCount(value) : String(Number(value.toPrecision(4)));
 }
 
+/** A bound on an error, which must not be rounded down. */
+export function formatBound(share: number): string {
+  return formatPercent(Math.ceil(1000 * share) / 1000);
+}
+
 export function formatPercent(share: number): string {
   return `${(100 * share).toFixed(1)}%`;
 }

@@ -5,6 +5,7 @@ import { flowsText } from "./flows-text.ts";
 import {
   chosenText,
   counted,
+  formatBound,
   formatCount,
   formatNumber,
   formatPercent,
@@ -49,6 +50,17 @@ export function summaryText(scenario: Scenario, summary: Summary): string {
     formatSeconds(summary.seconds),
     summary.fps !== null && `${formatNumber(summary.fps)} fps`,
   );
+  const { detailedFrames, errorBound } = summary.sampling;
+  if (errorBound === 0) add("Sampling", "none: the run is too short, or its frames are too unlike");
+  if (errorBound) {
+    const what = scenario.workload.isLive ? "a frame's mean time" : "the makespan";
+    add(
+      "Sampling",
+      `${counted(Number(detailedFrames), "frame")} in detail`,
+      `${what} is within ${formatBound(errorBound)}`,
+    );
+    add("", "the counts and the energy below are scaled from those frames");
+  }
   rows.push(...liveRows(summary));
   const { measuredCycles, predictionError } = summary;
   if (measuredCycles !== null && predictionError !== null) {

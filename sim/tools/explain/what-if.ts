@@ -1,5 +1,6 @@
 import { isExplained } from "../../engine/parameters/errors.ts";
 import type { Warning } from "../../engine/parameters/warnings.ts";
+import { amended } from "../../engine/runtime/amended.ts";
 import type { Chip, ChipModel } from "../../engine/runtime/chip.ts";
 import { measure } from "../../engine/runtime/measure.ts";
 import type { LiveSummary } from "../../engine/runtime/summary.ts";
@@ -80,11 +81,6 @@ function changed({ draft, catalog, models }: Scenario, { set, idealisation }: Ch
   }
   const overrides = Object.entries(values).map(([path, value]) => ({ path, value, origin: ORIGIN }));
   return Scenario.load(draft.source, [...draft.overrides, ...overrides], { ...catalog, chips, workloads });
-}
-
-/** `original` with some members replaced. It may be an instance of any class. */
-function amended<T extends object>(original: T, changes: Partial<T>): T {
-  return Object.create(original, Object.getOwnPropertyDescriptors(changes));
 }
 
 /** Messages between cores take no time, and policies know it. Barriers, queues and data cost what they did. */

@@ -10,6 +10,7 @@ import { digestOf } from "../sweep/store/digest.ts";
 export const CHEAP_RUNS_PER_RUN = 10;
 
 const WITHOUT_CACHES = [{ path: "chip.dataPath", value: "none", origin: "a cheap run" }];
+export const IN_DETAIL = { path: "sampling", value: null, origin: "the confirmation" };
 
 /**
  * The simulations of one search, and its budget. A run that the folder already has is charged like any other, and the
@@ -80,6 +81,16 @@ export class Runs {
     );
   }
 
+  /** The runs of a design and its baseline without sampling, which the budget does not count. */
+  inDetail({ point, set = [] }: Omit<RunTask, "seed" | "serial">): Promise<StudyRun[]> {
+    return Promise.all(
+      this.seeds.map(async (seed) => {
+        const task = { point, seed, serial: false, set: [...set, IN_DETAIL] };
+        return this.runOffGrid(task, this.withBaselines ? await this.offGrid({ ...task, serial: true }) : undefined);
+      }),
+    );
+  }
+
   private jobsOf(point: number): number[] {
     const { jobs } = this.study.journal;
     return this.seeds
@@ -103,13 +114,17 @@ export class Runs {
   }
 
   private async runOffGrid(task: RunTask, serial?: Outcome): Promise<StudyRun> {
-    const { journal, record } = this.study;
+    return runFrom(this.study.record, task.seed, await this.offGrid(task), serial);
+  }
+
+  private async offGrid(task: RunTask): Promise<Outcome> {
+    const { journal } = this.study;
     const key = digestOf(task);
     const kept = journal.readOffGrid(key);
     const outcome = kept ?? (await runTask(this.study, task));
     if (kept) this.reused++;
     else if (!outcome.retry) journal.appendOffGrid(key, outcome);
-    return runFrom(record, task.seed, outcome, serial);
+    return outcome;
   }
 }
 

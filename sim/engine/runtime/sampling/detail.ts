@@ -1,5 +1,6 @@
 // What the frames that run in detail tell of the chip, and how that is scaled to all frames.
 import type { Warning } from "../../parameters/warnings.ts";
+import { amended } from "../amended.ts";
 import type { CacheCounts, Chip, ChipDesign } from "../chip.ts";
 import type { LinkRecord, ResourceRecord, Subscriber } from "../records.ts";
 import { type ChipSummary, UNUSED_CHIP } from "../summary.ts";
@@ -60,7 +61,7 @@ export class Detail {
           this.summary = chip.finish(simulation.now);
           return this.summary;
         };
-        return { ...chip, finish };
+        return amended(chip, { finish });
       },
     };
   }

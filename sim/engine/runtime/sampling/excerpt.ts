@@ -1,8 +1,11 @@
+import { amended } from "../amended.ts";
 import type { BlockFrame } from "../frame.ts";
 import { NOT_LIVE } from "../summary.ts";
 import type { LiveTally, ScheduledWorkload } from "../workload.ts";
 import type { FrameOutline, SamplingPlan } from "./plan.ts";
 import type { FrameStalls } from "./stalls.ts";
+
+export type StallsOf = (frame: FrameOutline) => FrameStalls | undefined;
 
 const NO_TALLY: LiveTally = {
   add: () => {},
@@ -13,32 +16,32 @@ const NO_TALLY: LiveTally = {
 export function withStalls(
   whole: ScheduledWorkload,
   { outlines }: SamplingPlan,
-  stallsOf: (frame: FrameOutline) => FrameStalls | undefined,
+  stallsOf: StallsOf,
   indices?: readonly number[],
 ): ScheduledWorkload {
-  const ofStream = (workload: ScheduledWorkload, stream: number): ScheduledWorkload => ({
-    ...workload,
-    isSampled: true,
-    shape: {
-      ...workload.shape,
-      frames: indices?.filter((index) => index < workload.shape.frames).length ?? workload.shape.frames,
-    },
-    open(simulation) {
-      const workOf = workload.open(simulation);
-      const places = new Map<number, number>();
-      return (place) => {
-        const index = indices?.[place] ?? place;
-        const work = workOf(index);
-        const frame = indices ? renumbered(work.frame, places) : work.frame;
-        return { ...work, frame, stalls: stallsOf(outlines[stream][index]) };
-      };
-    },
-  });
+  const ofStream = (workload: ScheduledWorkload, stream: number): ScheduledWorkload =>
+    amended(workload, {
+      isSampled: true,
+      shape: {
+        ...workload.shape,
+        frames: indices?.filter((index) => index < workload.shape.frames).length ?? workload.shape.frames,
+      },
+      open(simulation) {
+        const workOf = workload.open(simulation);
+        const places = new Map<number, number>();
+        return (place) => {
+          const index = indices?.[place] ?? place;
+          const work = workOf(index);
+          const frame = indices ? renumbered(work.frame, places) : work.frame;
+          return amended(work, { frame, stalls: stallsOf(outlines[stream][index]) });
+        };
+      },
+    });
   if (whole.live === undefined) return ofStream(whole, 0);
   const streams = whole.live.streams.map((own, stream) => ({ ...own, workload: ofStream(own.workload, stream) }));
   const frames = streams.reduce((sum, { workload }) => sum + workload.shape.frames, 0);
   const startTally = indices ? () => NO_TALLY : whole.live.startTally;
-  return { ...whole, isSampled: true, shape: { ...whole.shape, frames }, live: { streams, startTally } };
+  return amended(whole, { isSampled: true, shape: { ...whole.shape, frames }, live: { streams, startTally } });
 }
 
 /** A policy sees frames without gaps. In place of a reference that was left out, it sees the frame that is as far back. */
@@ -46,5 +49,5 @@ function renumbered(frame: BlockFrame, places: Map<number, number>): BlockFrame 
   const index = places.size;
   places.set(frame.index, index);
   const references = frame.references?.map((earlier) => places.get(earlier) ?? index - (frame.index - earlier));
-  return Object.create(frame, { index: { value: index }, references: { value: references } });
+  return amended(frame, { index, references });
 }

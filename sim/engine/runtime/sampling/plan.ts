@@ -30,6 +30,7 @@ export class SamplingPlan {
   readonly tests: number[] = [];
   /** The indices to simulate in detail, in order. */
   excerpt: readonly number[] = [];
+  private wanted = new Set<number>();
 
   constructor(
     streams: readonly Stream[],
@@ -68,22 +69,22 @@ export class SamplingPlan {
     const startOf = (stretch: number): number => Math.floor((stretch * free.length) / stretches);
     for (let stretch = 0; stretch < stretches; stretch++)
       this.tests.push(free[startOf(stretch) + random.integer(startOf(stretch + 1) - startOf(stretch))]);
-    const wanted = new Set([...this.samples, ...this.tests].flatMap((index) => [index, ...this.warmUpOf(index)]));
-    this.excerpt = this.indices((index) => wanted.has(index) || !this.isUsual(index));
+    const company = [...this.samples, ...this.tests].flatMap((index) => this.companyOf(index, this.framesInFlight));
+    this.wanted = new Set([...company, ...this.indices((index) => !this.isUsual(index))]);
+    this.excerpt = this.indices((index) => this.wanted.has(index));
     return this.excerpt.length;
   }
 
   /** Whether the excerpt runs that frame as the whole run would. */
-  isWarm(index: number): boolean {
-    return this.isUsual(index) && this.warmUpOf(index).every((earlier) => this.excerpt.includes(earlier));
+  isWarm(index: number, framesInFlight = this.framesInFlight): boolean {
+    return this.isUsual(index) && this.companyOf(index, framesInFlight).every((other) => this.wanted.has(other));
   }
 
-  /** What must run before a frame for the caches to hold what they do in the whole run. */
-  private warmUpOf(index: number): number[] {
+  /** The frames that must run before one, for the caches to hold what they do in the whole run, and those beside it. */
+  private companyOf(index: number, framesInFlight: number): number[] {
     const references = this.outlines.flatMap((frames) => frames[index]?.references ?? []).filter((at) => at >= 0);
-    const reach = Math.min(this.coldFrames, index - Math.min(index, ...references));
-    const latest = Array.from({ length: Math.max(reach, this.framesInFlight) }, (_, back) => index - 1 - back);
-    return [...references, ...latest];
+    const before = Math.max(framesInFlight, Math.min(this.coldFrames, index - Math.min(index, ...references)));
+    return [...references, ...Array.from({ length: before + framesInFlight }, (_, at) => index - before + at)];
   }
 
   private indices(keeps: (index: number) => boolean): number[] {

@@ -1,13 +1,14 @@
 // `sampling: frames`. An excerpt of the frames runs in detail. It runs again with each frame's stalls taken from another,
 // which tests the estimate. If that holds, all frames run on such stalls; if not, the excerpt grows.
 import { RandomStream } from "../../kernel/random.ts";
+import { amended } from "../amended.ts";
 import type { ChipDesign } from "../chip.ts";
 import type { Subscriber } from "../records.ts";
 import { type ChipSummary, type MeasuredRun, UNUSED_CHIP } from "../summary.ts";
-import { type DrivingWorkload, type ScheduledWorkload, type Scheduling, streamsOf } from "../workload.ts";
+import { type DrivingWorkload, type Scheduling, streamsOf } from "../workload.ts";
 import { errorBoundOf, FrameTimes } from "./bound.ts";
 import { Detail, type Sample } from "./detail.ts";
-import { withStalls } from "./excerpt.ts";
+import { type StallsOf, withStalls } from "./excerpt.ts";
 import { type FrameOutline, likenessAmong, SamplingPlan } from "./plan.ts";
 
 /** The largest bound that a run accepts. */
@@ -35,55 +36,58 @@ export function sampledRun(
   const random = new RandomStream(seed, "sampling");
   const plan = new SamplingPlan(streamsOf(workload, chip.cores), seed, chip.cacheBytes ?? 0, framesInFlight);
   let [progress, events] = [0, 0];
-  const run = (chip: ChipDesign, frames: ScheduledWorkload, weight: number, subscribers?: readonly Subscriber[]) => {
+  const run = (chip: ChipDesign, workload: DrivingWorkload, weight: number, subscribers?: readonly Subscriber[]) => {
     const [from, span] = [progress, weight * (1 - progress)];
     const options = { subscribers, onProgress: (share: number) => onProgress?.(from + share * span) };
-    const measured = simulate({ seed, chip, workload: over(frames) }, options);
+    const measured = simulate({ seed, chip, workload }, options);
     progress += span;
     events += measured.events;
     return { ...measured, events };
   };
+  const runExcerpt = (chip: ChipDesign, times: FrameTimes, stallsOf: StallsOf, weight: number): MeasuredRun => {
+    const opened: StallsOf = (frame) => {
+      times.opened(frame);
+      return stallsOf(frame);
+    };
+    const excerpt = over(withStalls(workload, plan, opened, plan.excerpt));
+    const start: DrivingWorkload["start"] = (context) => {
+      times.ledger = context.ledger;
+      return excerpt.start(context);
+    };
+    return run(chip, { start }, weight, [times]);
+  };
 
   for (let tests = FIRST_TESTS; plan.drawTests(tests, random) <= MOST_DETAIL * plan.length; ) {
     const detail = new Detail();
-    const detailed = new FrameTimes(plan, detail.ended);
-    const recording = withStalls(workload, plan, detail.opened, plan.excerpt);
-    const { prefetch } = run(detail.watching(chip), recording, EXCERPT_PROGRESS, [detailed]);
+    const [detailed, estimated] = [new FrameTimes(plan, detail.ended), new FrameTimes(plan)];
+    const { prefetch } = runExcerpt(detail.watching(chip), detailed, detail.opened, EXCERPT_PROGRESS);
 
-    const warm = new Set([...detailed.cycles.keys()].filter(({ index }) => plan.isWarm(index)));
+    const warm = new Set([...detailed.spans.keys()].filter(({ index }) => plan.isWarm(index)));
     const likeOf = likenessAmong([...warm], random);
-    const estimated = new FrameTimes(plan);
-    const other = (frame: FrameOutline) => detail.samples.get((warm.has(frame) && likeOf(frame)) || frame)?.stalls;
+    // The frames that overlap a test are estimated too, unless their own references are missing.
+    const ofAnother: StallsOf = (frame) =>
+      detail.samples.get((plan.isWarm(frame.index, 1) && likeOf(frame)) || frame)?.stalls;
     const untold = withoutMemory(chip, () => UNUSED_CHIP);
-    run(untold, withStalls(workload, plan, other, plan.excerpt), 0, [estimated]);
-    const errorBound = errorBoundOf(detailed.ofTests(), estimated.ofTests());
-    if (process.env.DBG)
-      console.log(
-        "   ",
-        plan.excerpt.length,
-        errorBound.toFixed(4),
-        detailed
-          .ofTests()
-          .map((c, i) => (100 * (estimated.ofTests()[i] / c - 1)).toFixed(1))
-          .join(" "),
-      );
+    runExcerpt(untold, estimated, ofAnother, 0);
+    // On a clock, the rate of computing is the same whatever the error, and each frame's own time is what counts.
+    const errorBound = errorBoundOf(detailed.ofTests(), estimated.ofTests(workload.pace ? estimated : detailed));
 
     const samples = new Map<FrameOutline, Sample | undefined>();
     for (const frame of plan.outlines.flat()) {
-      const isOwn = warm.has(frame) || (!plan.isUsual(frame.index) && detailed.cycles.has(frame));
+      const isOwn = warm.has(frame) || (!plan.isUsual(frame.index) && detailed.spans.has(frame));
       samples.set(frame, detail.samples.get(isOwn ? frame : (likeOf(frame) ?? frame)));
     }
     // A live excerpt may have dropped all the frames of a pattern.
     if (errorBound <= TOLERANCE && ![...samples.values()].includes(undefined)) {
       const replaying = withStalls(workload, plan, (frame) => detail.use(samples.get(frame) as Sample));
-      const measured = run(withoutMemory(chip, detail.finish), replaying, 1, subscribers);
+      const measured = run(withoutMemory(chip, detail.finish), over(replaying), 1, subscribers);
       const sampling = { detailedFrames: detail.samples.size, errorBound };
       return { ...measured, prefetch: detail.scaled(prefetch, () => "l1.accesses"), sampling };
     }
     // The bound shrinks with the root of the number of tests.
     tests = Math.ceil(tests * Math.max(2, (errorBound / TOLERANCE) ** 2 || 0));
   }
-  const measured = run(chip, workload, 1, subscribers);
+  const measured = run(chip, over(workload), 1, subscribers);
   return { ...measured, sampling: { detailedFrames: measured.frames, errorBound: 0 } };
 }
 
@@ -93,10 +97,10 @@ function withoutMemory(
 ): ChipDesign {
   return {
     ...design,
-    build: (simulation, records) => ({
-      ...design.build(simulation, records),
-      dataPath: undefined,
-      finish: (makespanCycles) => finish(makespanCycles, records),
-    }),
+    build: (simulation, records) =>
+      amended(design.build(simulation, records), {
+        dataPath: undefined,
+        finish: (makespanCycles) => finish(makespanCycles, records),
+      }),
   };
 }

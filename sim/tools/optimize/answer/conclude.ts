@@ -8,8 +8,9 @@ import { caveatsOf, isEstimate, textsFor } from "../../sweep/results/caveats.ts"
 import { createEstimator } from "../../sweep/results/statistics.ts";
 import { changeStudy, type Note, SEARCH_FILES } from "../../sweep/store/folder.ts";
 import { type Constraint, keysOf, meets, type Question } from "../question.ts";
-import type { Runs } from "../runs.ts";
+import { IN_DETAIL, type Runs } from "../runs.ts";
 import { covers, frontOf, rank, type Standing, type Trial } from "../trial.ts";
+import { confirmed, errorBoundOfTrial } from "./confirm.ts";
 import { triedCsv, writeAnswer } from "./files.ts";
 import { OPTIMIZATION_FORMAT_VERSION, type Optimization, type TriedPoint } from "./optimization.ts";
 import { constraintText, nameOf } from "./text.ts";
@@ -29,10 +30,12 @@ export async function conclude(
   { record, pool, inputs }: OpenStudy,
   question: Question,
   runs: Runs,
-  { trials, space, taskOf }: Searched,
+  { trials: searched, space, taskOf }: Searched,
   out: string,
   note: Note,
 ): Promise<Optimization> {
+  const bound = searched.reduce((most, trial) => Math.max(most, errorBoundOfTrial(trial)), 0);
+  const trials = await confirmed(searched, question, (trial) => runs.inDetail(taskOf(trial)));
   const ranked = rank(trials, question);
   if (ranked.length === 0)
     throw new SimulationError(`every point that was tried failed. The first: ${trials[0].error}`);
@@ -51,7 +54,12 @@ export async function conclude(
   const pointOf = ({ trial }: Pick<Standing, "trial">): TriedPoint => tried[trials.indexOf(trial)];
 
   const isFound = feasible.size > 0;
-  const task = { ...taskOf(ranked[0].trial), seed: record.seeds[0], serial: false };
+  const task = {
+    ...taskOf(ranked[0].trial),
+    seed: record.seeds[0],
+    serial: false,
+    ...(bound > 0 && { set: [IN_DETAIL] }),
+  };
   const { summary, limits, yaml } = await pool.call("inspect", { task, directory: resolve(out) });
   inputs.verify();
   const scenarioFile = isFound ? SEARCH_FILES.best : SEARCH_FILES.nearest;
@@ -74,6 +82,7 @@ export async function conclude(
     cheapRuns: runs.cheapRuns,
     budget: runs.budget,
     seeds: record.seeds.length,
+    samplingErrorBound: bound || null,
     exhaustive: trials.length === space?.eligible,
     proven: space !== null && trials.length + space.ruledOut === space.eligible,
     space,

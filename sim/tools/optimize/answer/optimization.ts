@@ -50,6 +50,8 @@ export interface Optimization {
   readonly seeds: number;
   /** Absent if it was left out. */
   readonly searchSeed?: number;
+  /** The largest of the runs that were sampled; null if none was. The answer itself is always of a run in detail. */
+  readonly samplingErrorBound: number | null;
   /** Every eligible point ran in full. */
   readonly exhaustive: boolean;
   /** The search was exhaustive, or bounds show that no other point is better. */

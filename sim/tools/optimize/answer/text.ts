@@ -1,6 +1,14 @@
 // The words of an answer, for the terminal and the report's page.
 import { inline } from "../../../engine/parameters/describe.ts";
-import { counted, formatCount, formatNumber, formatPercent, formatTable, listed } from "../../../io/text/format.ts";
+import {
+  counted,
+  formatBound,
+  formatCount,
+  formatNumber,
+  formatPercent,
+  formatTable,
+  listed,
+} from "../../../io/text/format.ts";
 import type { Constraint } from "../question.ts";
 import type { Optimization, TriedPoint } from "./optimization.ts";
 
@@ -106,6 +114,8 @@ export function effortSentences(found: Optimization): string[] {
     !proven &&
       `${ruledOut > 0 ? `Bounds rule out ${formatCount(ruledOut)} more. ` : ""}A larger --budget goes on among the other ${formatCount(open)}.`,
     spent,
+    !!found.samplingErrorBound &&
+      `The answer was confirmed with every frame in detail, outside the budget. The other points' times were sampled, and may be off by ${formatBound(found.samplingErrorBound)}.`,
     reasons.length > 0 && `Of the grid's ${formatCount(points)} combinations, ${listed(reasons)}.`,
   ].filter((sentence) => sentence !== false);
 }
