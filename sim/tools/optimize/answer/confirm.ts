@@ -1,10 +1,9 @@
-import { errorBoundOf } from "../../sweep/results/account.ts";
 import type { Question } from "../question.ts";
 import { covers, rank, Trial } from "../trial.ts";
 
 /** 0 unless a run of the trial was sampled. */
 export function errorBoundOfTrial({ runs }: Trial): number {
-  return Math.max(0, ...runs.map(({ metrics }) => errorBoundOf((name) => metrics[name]) ?? 0));
+  return Math.max(0, ...runs.map(({ metrics }) => metrics["sampling.errorBound"] ?? 0));
 }
 
 /**
