@@ -4,11 +4,11 @@ import { join } from "node:path";
 import { pathToFileURL } from "node:url";
 import { afterAll, afterEach, beforeAll, expect } from "vitest";
 import { writePlayground } from "../../../sim/tools/playground/playground.ts";
-import { launchChromium, openQuietly } from "../report/browser.ts";
+import { launchChromium } from "../report/browser.ts";
 
 /**
- * For one suite. `open` loads the page anew, at rest and with its first run ended. `visit` is quicker: it follows a link
- * in a page that the tests share. A test fails if a page logs anything, throws, or asks for anything but itself.
+ * For one suite, whose tests share a page that is at rest. The function that it returns follows a link there, and waits for
+ * its run; a fresh page knows no earlier file. A test fails if the page logs anything, throws, or asks for anything but itself.
  */
 export function usePlayground() {
   let browser;
@@ -16,12 +16,15 @@ export function usePlayground() {
   let shared;
   const complaints = [];
   const address = () => pathToFileURL(join(root, "playground.html")).href;
-  const atRest = { viewport: { width: 1280, height: 900 }, reducedMotion: "reduce" };
   beforeAll(async () => {
     root = mkdtempSync(join(tmpdir(), "meshwave-"));
     writePlayground(join(root, "playground.html"));
     browser = await launchChromium();
-    shared = await browser.newPage({ ...atRest, permissions: ["clipboard-read", "clipboard-write"] });
+    shared = await browser.newPage({
+      viewport: { width: 1280, height: 900 },
+      reducedMotion: "reduce",
+      permissions: ["clipboard-read", "clipboard-write"],
+    });
     shared.on("console", (message) => complaints.push(message.text()));
     shared.on("pageerror", (error) => complaints.push(error.stack));
     shared.on(
@@ -39,18 +42,14 @@ export function usePlayground() {
     rmSync(root, { recursive: true, force: true });
   });
 
-  async function open(hash = "", options = {}) {
-    const page = await openQuietly(browser, address() + hash, { ...atRest, ...options });
-    await settled(page);
-    return page;
-  }
   let visits = 0;
-  async function visit(hash) {
-    if (hash !== undefined)
-      await after(shared, () => shared.evaluate((to) => location.assign(to), `${hash}&visit=${visits++}`));
+  return async function visit(hash?, { isFresh = false } = {}) {
+    const follow = (to) => location.assign(to);
+    if (isFresh) await shared.goto(`${address()}?${visits++}${hash}`);
+    else if (hash) await after(shared, () => shared.evaluate(follow, `${hash}&visit=${visits++}`));
+    await settled(shared);
     return shared;
-  }
-  return { open, visit };
+  };
 }
 
 export const linkOf = (yaml, fields = {}) => `#${new URLSearchParams({ yaml, ...fields })}`;

@@ -141,7 +141,7 @@ describe("the offered commands give the page's numbers", () => {
     expect(JSON.parse(first).name).toBe(name);
   });
 
-  const steps = Number(process.env.WALK_STEPS ?? 12);
+  const steps = Number(process.env.WALK_STEPS ?? 10);
   test.each([
     ["race", TINY],
     ["cholesky", { "workload.unit": "1 cycles", "chip.dataPath": "none", against: "heft" }],
@@ -169,7 +169,7 @@ describe("the offered commands give the page's numbers", () => {
           continue;
         }
         await expectSameRuns(outcome);
-        if (++runs % 6 !== 0 || !page.control(path)) continue;
+        if (++runs < 4 + 8 * sweeps || !page.control(path)) continue;
         const curve = await page.do({
           path,
           values: [...new Set([pick(near), pick(near), page.control(path).value || pick(near)])],

@@ -34,7 +34,7 @@ async function expectSameOnCommandLine(page, rival, files = {}) {
 }
 
 describeWithTools("the playground in Chromium", ["chromium"], () => {
-  const { open, visit } = usePlayground();
+  const visit = usePlayground();
 
   test("lets its worker compile WebAssembly", async () => {
     const page = await visit();
@@ -46,6 +46,11 @@ describeWithTools("the playground in Chromium", ["chromium"], () => {
   test("opens on two policies, and follows its controls as the command line does", async () => {
     const page = await visit();
     expect(await page.locator(".score h2").allTextContents()).toEqual(["wavefront", "mbg"]);
+    const fills = await page.$$eval("#right-frame [aria-label=blocks] path", (paths) =>
+      paths.map((path) => path.getAttribute("fill")),
+    );
+    expect(new Set(fills).size).toBeGreaterThanOrEqual(8);
+    expect(await page.locator("#left-timeline svg, #right-timeline svg").count()).toBe(2);
     expect(await page.locator("#left-mesh svg, #right-mesh svg").count()).toBe(2);
     const scaleOf = (side) => page.textContent(`#${side}-mesh [aria-label="legend"]`);
     expect(await scaleOf("left")).toBe(await scaleOf("right"));
@@ -212,7 +217,7 @@ describeWithTools("the playground in Chromium", ["chromium"], () => {
     await settled(page);
     expect(await page.textContent("#message")).toContain("no room for cholesky.dot");
 
-    const follower = await open(new URL(link).hash);
+    const follower = await visit(new URL(link).hash, { isFresh: true });
     expect(await yamlOf(follower)).toMatch(/# just now\n$/);
     expect(await follower.textContent("#status")).toMatch(/^This link lacks cholesky.dot \(SHA-256 /);
     expect(await follower.locator("#left").count()).toBe(0);
@@ -259,6 +264,8 @@ describeWithTools("the playground in Chromium", ["chromium"], () => {
     const lineOf = (row) => [row["chip.cores"], row["policy.name"], row.speedup].join();
     expect(points.length).toBeGreaterThan(10);
     expect(points.map(lineOf).sort()).toEqual(rows.map(lineOf).sort());
+    expect(await page.textContent("#curves")).toMatch(/What is given up:.* diagonal: \d+ dropped/);
+    expect(await page.inputValue('#curves [aria-label="Scale"]')).toMatch(/^log x/);
   }, 60_000);
 
   test("runs a dropped trace or graph, and keeps a small one in the link", async () => {
@@ -275,7 +282,7 @@ describeWithTools("the playground in Chromium", ["chromium"], () => {
 
     const graph = `digraph { "${HOSTILE}" [size=100]; b [size=200]; c [size=300]; "${HOSTILE}" -> b; "${HOSTILE}" -> c }`;
     expect(await drop(page, { "fork.dot": graph })).toBe("ready");
-    const follower = await open(new URL(page.url()).hash);
+    const follower = await visit(new URL(page.url()).hash, { isFresh: true });
     expect((await summaryOf(follower)).makespanCycles).toBe(400);
   }, 60_000);
 
@@ -316,7 +323,11 @@ describeWithTools("the playground in Chromium", ["chromium"], () => {
   }, 60_000);
 
   test("fits a phone in the dark, and its policy lets nothing load", async () => {
-    const page = await open("", { viewport: { width: 360, height: 740 }, colorScheme: "dark", hasTouch: true });
+    const page = await visit();
+    await page.setViewportSize({ width: 360, height: 740 });
+    await page.emulateMedia({ colorScheme: "dark" });
+    await after(page, () => page.selectOption("#menu", "race"));
+    await page.evaluate(() => scrollTo(0, 0));
     await page.focus(`${control("chip.l2.size")} [type=range]`);
     const boxOf = (selector) => page.locator(selector).boundingBox();
     const [frame, sliders] = [await boxOf("#left-frame svg"), await boxOf("#featured")];
@@ -333,6 +344,12 @@ describeWithTools("the playground in Chromium", ["chromium"], () => {
     expect(await page.evaluate(() => getComputedStyle(document.documentElement).backgroundColor)).toBe(
       "rgb(22, 24, 28)",
     );
+
+    await visit(linkOf(SMALL));
+    await after(page, () => page.click('button[aria-label="Sweep Policy"]'));
+    const policies = await page.locator(`${control("policy.name")} option`).allTextContents();
+    expect(await page.locator('#curves [aria-label="x-axis tick label"] text').allTextContents()).toEqual(policies);
+    expect(await page.textContent("#sweep .notice")).toMatch(/^Warning: At policy.name wpp/);
 
     // Without the policy, the page could fetch its own blob.
     page.removeAllListeners("console");

@@ -69,7 +69,9 @@ function causes(lane: Finished, side: string, all: readonly Finished[], timeline
 
 /** The chart counts what the path's core does, and the verdict why. They differ where a core computes that others wait for. */
 function computingByCause({ causes, summary, run }: Finished): string {
-  const parts = (["compute", "imbalance", "dependency"] as const).filter((cause) => causes[cause] > 0);
+  const parts = (["compute", "imbalance", "dependency"] as const).filter(
+    (cause) => causes[cause] > summary.makespanCycles / 2000,
+  );
   if (run.latency || parts.every((cause) => cause === "compute")) return "";
   const shares = parts.map(
     (cause) =>
