@@ -42,8 +42,12 @@ export function setValue(document: Document, dotted: string, value: unknown, sel
     const isChoosing = depth === path.length - 1 && path[depth] === selector?.key;
     const node = document.getIn(place, true);
     if (isAlias(node)) document.setIn(place, document.createNode(node.toJS(document)));
-    // `policy: mbg` stands for `policy: { name: mbg }`.
-    if (isChoosing && (node === undefined || isScalar(node))) {
+    // `policy: mbg` stands for `policy: { name: mbg }`. Further down, a sweep of one of its keys would wipe out a bare name.
+    if (
+      isChoosing &&
+      (depth === 1 || !selector.keysOf[String(value)]?.length) &&
+      (node === undefined || isScalar(node))
+    ) {
       document.setIn(place, value);
       return;
     }

@@ -91,6 +91,11 @@ describe("the offered commands give the page's numbers", () => {
     expect(await expectSameSweep(outcome)).toHaveLength(stops.length - 1);
   });
 
+  test("when the key belongs to a variant that a control has chosen", async () => {
+    const page = await Page.on("race", { ...TINY, against: "", "chip.memory.dram.name": "ddr4-2666" });
+    expect(await expectSameSweep(await page.do({ path: "chip.memory.dram.CL", values: [19, 38] }))).toHaveLength(2);
+  });
+
   test("with the same warnings and notes", async () => {
     const page = await Page.on("race", { ...TINY, "chip.preset": "c80" });
     // Without the bundled sweep, the command's axes come in the page's order.

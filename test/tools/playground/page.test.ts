@@ -349,7 +349,7 @@ describeWithTools("the playground in Chromium", ["chromium"], () => {
     await after(page, () => page.click('button[aria-label="Sweep Policy"]'));
     const policies = await page.locator(`${control("policy.name")} option`).allTextContents();
     expect(await page.locator('#curves [aria-label="x-axis tick label"] text').allTextContents()).toEqual(policies);
-    expect(await page.textContent("#sweep .notice")).toMatch(/^Warning: At policy.name wpp/);
+    expect(await page.textContent("#sweep .notice")).toMatch(/^Warning: At policy.name mbg, .* no fewer border blocks/);
 
     // Without the policy, the page could fetch its own blob.
     page.removeAllListeners("console");
