@@ -264,7 +264,7 @@ describeWithTools("the playground in Chromium", ["chromium"], () => {
     const lineOf = (row) => [row["chip.cores"], row["policy.name"], row.speedup].join();
     expect(points.length).toBeGreaterThan(10);
     expect(points.map(lineOf).sort()).toEqual(rows.map(lineOf).sort());
-    expect(await page.textContent("#curves")).toMatch(/What is given up:.* diagonal: \d+ dropped/);
+    expect(await page.textContent("#curves .caption")).toMatch(/What is given up:.* diagonal: .*\d+ dropped/);
     expect(await page.inputValue('#curves [aria-label="Scale"]')).toMatch(/^log x/);
   }, 60_000);
 

@@ -71,7 +71,7 @@ describe("the page's simulator", () => {
     const scenario = { name: "s", ...video({ preset: "tilepro64", cores: 3 }, { frames: 2 }) };
     const folder = scratchFolder();
     runToFolder(await loadScenario(scenario), folder);
-    const shown = async ({ tasks, timeline, resources, ...rest }) => ({
+    const shown = async ({ tasks, timeline, resources, command: _ofFolder, ...rest }) => ({
       ...rest,
       resources: resources.map((resource) => ({ ...resource, network: resource.network || "" })),
       tasks: { ...(await unpackTasks(tasks)), labelOf: tasks.labels },
