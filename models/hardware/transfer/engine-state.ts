@@ -76,7 +76,7 @@ export class Piece {
   address: number | undefined = undefined;
   bytes = 0;
   flits = 0;
-  /** How long after its start the packet leaves, so that its tail does not run ahead of the engine. */
+  /** How long after its start the packet leaves, so that its tail does not run ahead of the engine or of DRAM. */
   lagCycles = 0;
   /** When it would leave if the network had held up none before it. */
   dueCycle = 0;

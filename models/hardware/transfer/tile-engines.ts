@@ -303,8 +303,10 @@ export class PerTileEngines implements TileEngines, DirectedTransferPort {
     let sendCycle = simulation.now + piece.lagCycles;
     if (doneCycle !== undefined) {
       // The head leaves with the channel's first byte, unless the tail would then run ahead of its last.
-      const headCycle = doneCycle - Math.min(piece.flits, piece.bytes * dramOf(this.chipContext).cyclesPerByte);
-      sendCycle = Math.max(sendCycle + settings.memory.latency, nearestCycle(headCycle));
+      const channelCycles = piece.bytes * dramOf(this.chipContext).cyclesPerByte;
+      const earliestCycle = sendCycle + settings.memory.latency;
+      sendCycle = Math.max(earliestCycle, nearestCycle(doneCycle - Math.min(piece.flits, channelCycles)));
+      piece.lagCycles = Math.max(0, Math.min(sendCycle - earliestCycle, Math.floor(channelCycles) - piece.flits));
     }
     simulation.schedule(sendCycle - simulation.now, this.respond, id);
   };
@@ -315,12 +317,12 @@ export class PerTileEngines implements TileEngines, DirectedTransferPort {
     this.networks[job.side].send(stripe.remoteTile, this.tileOf(job), flits, this.responded, id, options);
   };
 
-  /** The inward port could begin with the first flit. */
+  /** The inward port could begin with the first flit, had that not been held back for a slower DRAM channel. */
   private readonly responded = (id: number): void => {
     const { simulation, settings } = this.chipContext;
-    const { job, bytes, flits } = this.pieces.items[id];
+    const { job, bytes, flits, lagCycles } = this.pieces.items[id];
     const { inward } = this.engineOf(job);
-    if (settings.transfer.duplex) inward.serve(simulation.now - flits, bytes / settings.transfer.bandwidth);
+    if (settings.transfer.duplex) inward.serve(simulation.now - flits - lagCycles, bytes / settings.transfer.bandwidth);
     if (nearestCycle(inward.freeCycle) <= simulation.now) this.countEvent(id);
     else simulation.schedule(nearestCycle(inward.freeCycle) - simulation.now, this.countEvent, id);
   };

@@ -135,3 +135,11 @@ describe("explain", () => {
     expect((await explain("1,1,read,2,1,32", "1,1,compute,,,,,9000")).bottleneck).toBe("compute");
   });
 });
+
+it("does not slow a read of DRAM by widening the links of a duplex engine", async () => {
+  const program = scenarioOf(table("1,1,read,5,8,16384,noc1"));
+  const cyclesWith = async (flitBytes) =>
+    (await simulate(program, { set: { "chip.mesh.flitBytes": flitBytes } })).makespanCycles;
+  const narrow = await cyclesWith(32);
+  for (const flitBytes of [40, 64, 128]) expect(await cyclesWith(flitBytes)).toBeLessThanOrEqual(narrow);
+});

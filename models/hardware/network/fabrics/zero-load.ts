@@ -12,7 +12,13 @@ export function zeroLoadCycles(settings: MeshSettings, src: number, dst: number,
   const turns = xHops > 0 && yHops > 0;
   const headCycles = settings.injectCycles + (hopCycles + settings.linkCycles) * hops + hopCycles;
   const hopsToTurn = !turns ? 0 : settings.routing.name === "yx" ? yHops : xHops;
-  return headCycles + (turns ? settings.turnCycles : 0) + tailLagCycles(settings, flits, hops, hopsToTurn);
+  return headCycles + (turns ? settings.turnCycles : 0) + tailLagCycles(asIfAlone(settings), flits, hops, hopsToTurn);
+}
+
+/** With the buffers that a lone packet can fill: its channel's own slot, and the pool. */
+export function asIfAlone(settings: MeshSettings): MeshSettings {
+  const { bufferFlits, poolFlits = Infinity } = settings;
+  return poolFlits + 1 < bufferFlits ? { ...settings, bufferFlits: poolFlits + 1 } : settings;
 }
 
 /** The same between the two nodes that are farthest apart. */
