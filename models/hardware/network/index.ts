@@ -6,6 +6,7 @@ import { type Compiled, loadCompiled } from "../compiled/load.ts";
 import { BookableNetwork } from "./bookable-network.ts";
 import { Arrivals } from "./fabrics/arrivals.ts";
 import { PacketFabric } from "./fabrics/packet/packet-fabric.ts";
+import { asIfAlone } from "./fabrics/zero-load.ts";
 import { type Doubt, doubtOf, overloadWarning } from "./limits.ts";
 import { MeshNetwork } from "./network.ts";
 import { type MeshSettings, reversed } from "./settings.ts";
@@ -34,9 +35,7 @@ export class Meshes {
     private readonly compiled: () => Compiled = loadCompiled,
   ) {
     // Of the pool, the packet model knows only that it limits a lone packet's buffers.
-    const { model, bufferFlits, poolFlits = Infinity } = settings;
-    this.settings =
-      model !== "flit" && poolFlits + 1 < bufferFlits ? { ...settings, bufferFlits: poolFlits + 1 } : settings;
+    this.settings = settings.model === "flit" ? settings : asIfAlone(settings);
     this.arrivals = new Arrivals(simulation);
   }
 

@@ -143,3 +143,11 @@ it("does not slow a read of DRAM by widening the links of a duplex engine", asyn
   const narrow = await cyclesWith(32);
   for (const flitBytes of [40, 64, 128]) expect(await cyclesWith(flitBytes)).toBeLessThanOrEqual(narrow);
 });
+
+it("times a write to DRAM alike for all buffers that are deeper than their pool lets them fill", async () => {
+  const program = scenarioOf(table("1,1,write,0,1,4096"));
+  const cyclesWith = async (bufferFlits) =>
+    (await simulate(program, { set: { "chip.mesh.poolFlits": 3, "chip.mesh.bufferFlits": bufferFlits } }))
+      .makespanCycles;
+  expect(await cyclesWith(64)).toBe(await cyclesWith(4));
+});
