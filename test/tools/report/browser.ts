@@ -5,7 +5,7 @@ import { pathToFileURL } from "node:url";
 import { parse } from "csv-parse/sync";
 import { afterAll, beforeAll, expect, onTestFinished } from "vitest";
 import { writeReport } from "../../../sim/tools/report/report.ts";
-import { meshwave } from "../../support/cli.ts";
+import { meshwave, scratchFolder } from "../../support/cli.ts";
 import { findTool } from "../../support/tools.ts";
 
 const OFFLINE = [
@@ -27,36 +27,51 @@ export async function launchChromium() {
   return chromium.launch({ executablePath: findTool("chromium"), args: OFFLINE });
 }
 
-/** The test fails if the page logs anything, throws, or asks for anything but itself. */
-export async function openQuietly(browser, url, options) {
-  const page = await browser.newPage(options);
+/** The list that it returns fills as the page logs anything, throws, or asks for anything but `urlOf()`. */
+async function complaintsOf(page, urlOf) {
   const complaints = [];
   page.setDefaultTimeout(60_000);
   page.on("console", (message) => complaints.push(message.text()));
   page.on("pageerror", (error) => complaints.push(error.stack));
   await page.route(
-    (requested) => requested.href.split("#")[0] !== url.split("#")[0] && requested.protocol !== "blob:",
+    (requested) => requested.href.split("#")[0] !== urlOf().split("#")[0] && requested.protocol !== "blob:",
     (route) => {
       complaints.push(`request for ${route.request().url()}`);
       return route.abort();
     },
   );
-  onTestFinished(async () => {
-    await page.close();
-    expect(complaints).toEqual([]);
-  });
+  return complaints;
+}
+
+async function load(page, url) {
   await page.goto(url);
   await page.waitForSelector("main:not([aria-busy])");
   return page;
 }
 
-/** For one suite: `produce` makes a folder with its report, and `open` shows it in Chromium. */
+/** In a page of its own. The test fails if that complains. */
+export async function openQuietly(browser, url, options) {
+  const page = await browser.newPage(options);
+  const complaints = await complaintsOf(page, () => url);
+  onTestFinished(async () => {
+    await page.close();
+    expect(complaints).toEqual([]);
+  });
+  return load(page, url);
+}
+
+/** For one suite: `produce` makes a folder with its report, and `open` shows it, always in the same page. */
 export function useReports() {
   let browser;
   let root;
+  let page;
+  let complaints;
+  let url = "";
   beforeAll(async () => {
     root = mkdtempSync(join(tmpdir(), "meshwave-"));
     browser = await launchChromium();
+    page = await browser.newPage();
+    complaints = await complaintsOf(page, () => url);
   });
   afterAll(async () => {
     await browser?.close();
@@ -74,9 +89,21 @@ export function useReports() {
     return folder;
   }
 
-  const open = (folder, width = 1200) =>
-    openQuietly(browser, pathToFileURL(join(folder, "report.html")).href, { viewport: { width, height: 900 } });
+  async function open(folder, width = 1200, colorScheme = "light") {
+    onTestFinished(() => expect(complaints.splice(0)).toEqual([]));
+    await page.setViewportSize({ width, height: 900 });
+    await page.emulateMedia({ colorScheme, media: "screen" });
+    url = pathToFileURL(join(folder, "report.html")).href;
+    return load(page, url);
+  }
   return { produce, open };
+}
+
+/** A folder with the report of `folder`, but for its data. */
+export function withData(folder, data) {
+  const page = readFileSync(join(folder, "report.html"), "utf8");
+  const json = JSON.stringify(data).replaceAll("<", "\\u003c");
+  return scratchFolder({ "report.html": page.replace(/(?<=application\/json">)[^<]*/, () => json) });
 }
 
 /** The text of the file that a view's SVG or CSV button saves. */

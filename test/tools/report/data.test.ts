@@ -3,7 +3,7 @@ import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { CORE_STATES } from "../../../sim/engine/runtime/records.ts";
-import { loadScenario } from "../../../sim/index.ts";
+import { explainScenario, loadScenario } from "../../../sim/index.ts";
 import { runToFolder } from "../../../sim/io/output/run-folder.ts";
 import { pack, runData } from "../../../sim/tools/report/folder-data.ts";
 import { unpackTimeline } from "../../../sim/tools/report/page/run/spans.ts";
@@ -112,6 +112,12 @@ test.each([
   expect(() => writeReport(folder)).toThrow(
     expect.objectContaining({ name: "InputError", message: expect.stringMatching(message) }),
   );
+});
+
+test("the assumptions of another result are refused", async () => {
+  const folder = await runFolder(uniformVideo(2, 2, 2, "wavefront"));
+  const explanation = await explainScenario(await loadScenario(uniformVideo(2, 3, 2, "wavefront")), { whatIfs: false });
+  expect(() => writeReport(folder, { explanation })).toThrow(/now gives another result/);
 });
 
 test("anything but a folder of results is bad input", () => {

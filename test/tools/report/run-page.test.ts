@@ -1,13 +1,23 @@
-import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
 import { runData } from "../../../sim/tools/report/folder-data.ts";
 import { embeddedBytes } from "../../../sim/tools/report/traces.ts";
-import { scratchFolder } from "../../support/cli.ts";
+import { meshwave, scratchFolder } from "../../support/cli.ts";
 import { T, uniformVideo } from "../../support/simulate.ts";
 import { describeWithTools } from "../../support/tools.ts";
 import { dotGraph } from "../explain/support.ts";
-import { axisOf, boxesOf, captionOf, HOSTILE, parseCsv, readCsv, save, tryEveryChoice, useReports } from "./browser.ts";
+import {
+  axisOf,
+  boxesOf,
+  captionOf,
+  HOSTILE,
+  parseCsv,
+  readCsv,
+  save,
+  tryEveryChoice,
+  useReports,
+  withData,
+} from "./browser.ts";
 
 const byCoreAndTime = (a, b) => a.core - b.core || a.startCycle - b.startCycle;
 const shownCycles = async (page) =>
@@ -142,6 +152,7 @@ describeWithTools("the report of a run", ["chromium"], () => {
     await page.keyboard.down("Control");
     await page.mouse.wheel(0, -100);
     await expect.poll(async () => (await shownCycles(page))[1]).toBeLessThan(end);
+    await page.keyboard.up("Control");
   });
 
   test("plays the wave: 1 1 2 2 3 2 3 2 3 2 2 1 1 blocks run, on a diagonal", async () => {
@@ -252,9 +263,7 @@ describeWithTools("the report of a run", ["chromium"], () => {
 
   test("says what was left out to keep the file small", async () => {
     const taskBytes = embeddedBytes(runData(tiles).tasks) - 1;
-    const data = JSON.stringify(runData(tiles, { spanBytes: 300, taskBytes, frames: 9 }));
-    const html = readFileSync(join(tiles, "report.html"), "utf8").replace(/(?<=application\/json">)[^<]*/, () => data);
-    const page = await open(scratchFolder({ "report.html": html }));
+    const page = await open(withData(tiles, runData(tiles, { spanBytes: 300, taskBytes, frames: 9 })));
     expect(await captionOf(page, "timeline")).toContain("totals are exact but their order is lost");
     expect(await captionOf(page, "frame")).toContain("only the first 1 of 2 frames");
   });
@@ -285,6 +294,73 @@ describeWithTools("the report of a run", ["chromium"], () => {
     const cells = ["<b>: 3 → 0", "100", "1", "1", "3", "3", "3", "3"];
     expect(await page.locator("#flows td").allTextContents()).toEqual(cells);
     expect(readCsv(folder, "flow-results.csv")).toMatchObject([{ name: "<b>", packets: 100, meanLatencyCycles: 3 }]);
+  });
+
+  test("lets memory stand out when it is the limit, in the chart and its CSV", async () => {
+    const chip = { preset: "wormhole", cores: 2, memory: { bandwidth: "12 GB/s" } };
+    const folder = produce("run", { ...uniformVideo(2, 2, 2, "slice"), chip }, "--set", "workload.cost.value=1cycles");
+    const busiest = (rows) => rows.toSorted((a, b) => b.utilization - a.utilization)[0];
+    const [link, part] = ["links.csv", "resources.csv"].map((file) => busiest(readCsv(folder, file)));
+    expect([part.kind, part.utilization > 2 * link.utilization]).toEqual(["memoryController", true]);
+    const page = await open(folder);
+    const marks = await page.$$eval('#mesh :is([aria-label="rect"], [aria-label="geo"]) > *', (all) =>
+      all.map((mark) => ({ title: mark.textContent, fill: getComputedStyle(mark).fill })),
+    );
+    const lightness = ({ fill }) => fill.match(/\d+/g).reduce((sum, channel) => sum + Number(channel), 0);
+    const name = `memory controller ${part.index}`;
+    const darkest = Math.min(...marks.map(lightness));
+    const titles = marks.filter((mark) => lightness(mark) === darkest).map(({ title }) => title);
+    expect(titles.filter((title) => !title.includes("memory controller"))).toEqual([]);
+    expect(titles.join()).toContain(name);
+    expect(await captionOf(page, "mesh")).toContain(`The busiest part is ${name},`);
+    const saved = parseCsv(await save(page, "mesh", "CSV"));
+    expect(saved[0]).toMatchObject({ part: "memory controller", name, utilization: part.utilization });
+    expect(saved.find((row) => row.part === "link").utilization).toBe(link.utilization);
+  });
+
+  test("draws transfers behind computing, gives eight cores eight colours, and lists the assumptions", async () => {
+    const scenario = uniformVideo(8, 3, 8, { name: "slice", prefetch: true }, "c80");
+    const folder = produce("run", scenario, "--set", "workload.cost.value=20000cycles");
+    expect(meshwave(["report", folder, "--assumptions"]).status).toBe(0);
+    const page = await open(folder);
+    await page.getByLabel("Time in").selectOption("cycles");
+    const [cycleAt, coreAt] = [await axisOf(page, "timeline", "x"), await axisOf(page, "timeline", "y")];
+    const rows = parseCsv(await save(page, "timeline", "CSV"));
+    const underWay = rows.filter(({ state }) => state === "under way");
+    const holds = (all, core, cycle) =>
+      all.some((one) => one.core === core && (one.requestCycle ?? one.startCycle) <= cycle && cycle < one.endCycle);
+    const transfers = readCsv(folder, "transfers.csv");
+    for (const { core, requestCycle, endCycle } of transfers)
+      for (const cycle of [requestCycle - 1, requestCycle, endCycle - 1, endCycle])
+        expect(holds(underWay, core, cycle)).toBe(holds(transfers, core, cycle));
+    const computing = rows.filter(({ state }) => state === "compute");
+    expect(underWay.filter(({ core, endCycle }) => holds(computing, core, endCycle)).length).toBeGreaterThan(8);
+    const drawn = await boxesOf(page, '#timeline [aria-label="transfers"] path');
+    expect(drawn.map(({ top, right }) => [Math.floor(coreAt(top)), cycleAt(right)])).toEqual(
+      underWay.map(({ core, endCycle }) => [core, expect.closeTo(endCycle, -1)]),
+    );
+    expect(await page.locator('#frame [aria-label="blocks"] path').count()).toBe(8);
+    // Set-up times and bandwidths are in seconds, so another clock changes the cycles too.
+    expect(await page.locator("#assumptions td:first-child").allTextContents()).toContain("chip.clock");
+  });
+
+  test("says that a run was sampled, and follows dark mode but saves a light chart", async () => {
+    const data = runData(tiles);
+    const summary = { ...data.summary, sampling: { detailedFrames: 1, errorBound: 0.015 } };
+    const page = await open(withData(tiles, { ...data, summary }), 1200, "dark");
+    expect(await page.textContent("#sampled")).toMatch(/1 of 2 frames. The makespan is within 1.5%/);
+    const colours = (svg) =>
+      page.evaluate((text) => {
+        const saved = text && new DOMParser().parseFromString(text, "image/svg+xml").documentElement;
+        const chart = saved ? document.body.appendChild(saved) : document.querySelector("#timeline svg");
+        const ground = saved
+          ? getComputedStyle(chart.querySelector("rect")).fill
+          : getComputedStyle(document.documentElement).backgroundColor;
+        const inks = [ground, getComputedStyle(chart.querySelector("text")).fill];
+        return inks.map((colour) => (Number(/\d+/.exec(colour)) > 128 ? "light" : "dark"));
+      }, svg);
+    expect(await colours("")).toEqual(["dark", "light"]);
+    expect(await colours(await save(page, "timeline", "SVG"))).toEqual(["light", "dark"]);
   });
 
   test("has only the views that apply to a task graph and to the bare mesh", async () => {

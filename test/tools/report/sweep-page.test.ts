@@ -1,5 +1,7 @@
 import { beforeAll, expect, test } from "vitest";
-import { uniformVideo } from "../../support/simulate.ts";
+import { studyData } from "../../../sim/tools/report/study-data.ts";
+import { sweepData } from "../../../sim/tools/report/sweep-data.ts";
+import { T, uniformVideo } from "../../support/simulate.ts";
 import { describeWithTools } from "../../support/tools.ts";
 import {
   axisOf,
@@ -11,7 +13,9 @@ import {
   savedCaption,
   tryEveryChoice,
   useReports,
+  withData,
 } from "./browser.ts";
+import { inventStudy, SATURATING, taking } from "./invented.ts";
 
 const POLICIES = ["wavefront", "dynamic", "slice"];
 
@@ -28,7 +32,7 @@ async function markersOf(page, id) {
   return markers.map(({ title, e, f }) => ({ title, x: xAt(e), y: yAt(f) }));
 }
 
-describeWithTools("the report of a sweep", ["chromium"], () => {
+describeWithTools("the report of a study", ["chromium"], () => {
   const { produce, open } = useReports();
   let folder;
   let rows;
@@ -151,7 +155,7 @@ describeWithTools("the report of a sweep", ["chromium"], () => {
     expect(markers.map(({ y }) => y)).toEqual(rates);
     // On 4 × 8 blocks the wave-front takes 14 block times, and one core 32.
     expect(await page.textContent("#lead-1-1 .verdict")).toMatch(/^From 2 to 4 cores, wavefront wins.* 129% faster/);
-    expect(await savedCaption(page, "lead-1-2")).toContain(`At part = ${HOSTILE} / size; Cores = 4.`);
+    expect(await savedCaption(page, "lead-1-2")).toContain(`Part ${HOSTILE} / size. At Cores = 4.`);
     await page.getByLabel("Part", { exact: true }).selectOption({ index: 1 });
     expect(await page.textContent("#table th")).toBe("workload.size.cols");
     await tryEveryChoice(page);
@@ -224,5 +228,141 @@ describeWithTools("the report of a sweep", ["chromium"], () => {
     expect(await save(page, "table", "CSV")).toContain(",'=1+1,");
     await tryEveryChoice(page);
     expect(await page.locator("img").count()).toBe(0);
+  });
+
+  test("says when the hardware changes the winner", async () => {
+    // With free messages the wave-front takes 14 block times on 4 × 8 blocks, and one core 32.
+    const sweep = { "chip.crossbar.latencyCycles": [0, 100_000], "policy.name": ["serial", "wavefront"] };
+    const page = await open(produce("sweep", { ...uniformVideo(4, 8, 4, "serial"), sweep }, "--jobs", "1"));
+    expect(await captionOf(page, "ranking")).toContain(
+      "chip.crossbar.latencyCycles: wavefront wins at 0; serial wins at 100000.",
+    );
+    const texts = await page.locator('#ranking [aria-label="text"] text').allTextContents();
+    expect(texts.filter((text) => /^\d\./.test(text))).toEqual([
+      "1. wavefront",
+      "2. serial *",
+      "1. serial *",
+      "2. wavefront",
+    ]);
+  });
+
+  /** The first two differ only by noise, the third fails, and the rest tie. */
+  function troubled() {
+    const policy = ["wavefront", "slice", "{ name: mbg, rows: 2, cols: 4 }", ..."abcde"].map((name) =>
+      name.padEnd(9, name),
+    );
+    const study = inventStudy({ "chip.cores": [2, 4], policy }, 3, ([cores, name], seed) => {
+      const place = policy.indexOf(name);
+      const lossy = { "quality.droppedDependencies": 5, "quality.estimatedLossDb": 0.1 };
+      if (place === 2) return { error: `2×4 groups need 8 cores, but the chip has ${cores}.` };
+      return place === 1 ? taking([90, 105, 120][seed] / cores, lossy) : taking((place === 0 ? 100 : 200) / cores);
+    });
+    return { policy, folder: withData(folder, studyData({ name: "troubled" }, ...study)) };
+  }
+
+  test("ranks with intervals, calls noise noise and a tie a tie, and gives a failure a row", async () => {
+    const { policy, folder } = troubled();
+    const page = await open(folder);
+    const saved = parseCsv(await save(page, "ranking", "CSV")).slice(0, 8);
+    expect(saved.map(({ rank, doubt, notes }) => [rank, doubt, notes])).toEqual([
+      [1, "", ""],
+      [1, "within the noise (wavefront)", ""],
+      [3, "", ""],
+      ...Array(4).fill([3, "tied (aaaaaaaaa)", ""]),
+      ["", "", "failed"],
+    ]);
+    expect(await page.textContent("#ranking svg")).toContain(`${policy[2]} †`);
+    expect(await page.textContent("#ranking svg")).toMatch(/failed: 2×4 groups/);
+    // The differences are −10, 5 and 20 of 100, so their interval is 5 ± 4.303 × 15 ÷ √3.
+    const ratioAt = await axisOf(page, "ranking", "x");
+    const bar = await page.$eval('#ranking [aria-label="rule"] line', ({ x1, x2 }) =>
+      [x1, x2].map((x) => x.baseVal.value),
+    );
+    expect(bar.map(ratioAt)).toEqual([expect.closeTo(1.05 - 0.3726), expect.closeTo(1.05 + 0.3726)]);
+    expect(await page.textContent("#lead-1 .verdict")).toMatch(
+      /^From 2 to 4 cores, wavefront and slices.* are within the noise.$/,
+    );
+    expect(await savedCaption(page, "ranking")).toMatch(
+      /^troubled: The ranking.* A line is the 95% interval .* \* slices.*: 5 dropped dependencies .* † At Policy \{ name: mbg.*: failed: 2×4 groups need 8/,
+    );
+  });
+
+  test("names each of eight policies on a phone, and a saved chart names its slice", async () => {
+    const { policy, folder } = troubled();
+    const page = await open(folder, 360);
+    await page.locator("#curves").getByLabel("Against").selectOption("Policy");
+    const names = await page.$$eval('#curves [aria-label="x-axis tick label"] text', (labels) => {
+      const chart = labels[0].ownerSVGElement.getBoundingClientRect();
+      const isInside = ({ left, right, bottom }) =>
+        left >= chart.left && right <= chart.right && bottom <= chart.bottom;
+      return labels.filter((label) => isInside(label.getBoundingClientRect())).map(({ textContent }) => textContent);
+    });
+    expect(names).toEqual(policy);
+    expect(await savedCaption(page, "heat-map")).toMatch(/Means of 3 seeds; the numbers after ± are 95% confidence/);
+    expect(await savedCaption(page, "lead-1-1")).toMatch(/bars are 95% confidence intervals.* What is given up: slice/);
+  });
+
+  test("marks a mean of fewer seeds and keeps it off the line, and says why a scale stays linear", async () => {
+    const page = await open(withData(folder, studyData({ name: "load" }, ...SATURATING)));
+    const loadAt = await axisOf(page, "curves", "x");
+    const line = await page.locator('#curves [aria-label="line"] path').getAttribute("d");
+    expect([...line.matchAll(/([\d.]+),/g)].map(([, x]) => Math.abs(Math.round(loadAt(x))))).toEqual([0, 1, 2]);
+    const marks = await page.$$eval('#curves [aria-description="notes"] text', (all) =>
+      all.map(({ transform }) => transform.baseVal[0].matrix.e),
+    );
+    expect(marks.map(loadAt)).toEqual([expect.closeTo(3)]);
+    await page.locator("#curves").getByLabel("Scale").selectOption("log x");
+    expect(await captionOf(page, "curves")).toMatch(
+      /or of fewer at †.* The x axis stays linear.* 3: 3 of 4 seeds saturated/,
+    );
+  });
+
+  test("prints every column and row within the width of A4, with the reasons for failures", async () => {
+    const data = sweepData(folder);
+    const account = { ...data.points[0].account, error: `${"a long reason ".repeat(20)}ends here` };
+    // A4 less margins of 1 cm is 718 pixels wide.
+    const page = await open(
+      withData(folder, { ...data, points: data.points.with(0, { ...data.points[0], account }) }),
+      718,
+    );
+    const textsOf = (selector) => page.locator(`#table ${selector}`).allTextContents();
+    const [heads, cells] = [await textsOf(".on-screen th"), await textsOf(".on-screen td")];
+    expect(await page.$eval(".on-screen table", (table) => table.offsetWidth)).toBeGreaterThan(2 * 718);
+    await page.emulateMedia({ media: "print" });
+    await page.pdf({ format: "A4" });
+    expect(new Set(await textsOf("th:visible"))).toEqual(new Set(heads));
+    expect(new Set([...(await textsOf("td:visible")), ""])).toEqual(new Set(cells));
+    const edges = await page.$$eval("table", (tables) => tables.map((table) => table.getBoundingClientRect().right));
+    expect(Math.max(...edges)).toBeLessThanOrEqual(718);
+  });
+
+  test("draws a search's Pareto front where the formula puts it", async () => {
+    const scenario = { ...uniformVideo(6, 2, 1, "slice"), name: HOSTILE, sweep: { "chip.cores": "1..8" } };
+    const page = await open(
+      produce("optimize", scenario, "--minimize", "chip.cores", "--maximize", "fps", "--jobs", "1"),
+    );
+    expect([await page.textContent("h1"), await page.locator("img").count()]).toEqual([HOSTILE, 0]);
+    const [xAt, yAt] = [await axisOf(page, "front", "x"), await axisOf(page, "front", "y")];
+    const diamonds = await page.$$eval('#front .chart > svg > [aria-label="dot"] path', (paths) =>
+      paths.map((path) => [path.transform.baseVal[0].matrix.e, path.transform.baseVal[0].matrix.f]),
+    );
+    const rowsOf = (fps) => 1e9 / fps / (2 * T);
+    expect(diamonds.map(([x, y]) => [xAt(x), rowsOf(yAt(y))])).toEqual(
+      [1, 2, 3, 6].map((cores) => [expect.closeTo(cores, 2), expect.closeTo(6 / cores, 2)]),
+    );
+    expect(await page.locator("#front-table tbody tr").count()).toBe(4);
+  });
+
+  test("plots a search's varied key under one objective, and marks the nearest point if none is feasible", async () => {
+    const scenario = { ...uniformVideo(6, 2, 1, "slice"), sweep: { "chip.cores": "1..3" } };
+    const folder = produce("optimize", scenario, "--maximize", "fps", "--require", "fps>1e9", "--jobs", "1");
+    const page = await open(folder);
+    const labels = page.locator('#front [aria-label$="axis label"]');
+    expect((await labels.allTextContents()).sort()).toEqual(["Cores", "Frame rate (fps)"]);
+    const shapes = (selector) => page.$$eval(selector, (marks) => marks.map(({ tagName }) => tagName));
+    expect(await shapes('#front .chart > svg > [aria-label="dot"] > *')).toEqual(["circle", "circle", "path"]);
+    expect(await shapes('#front [aria-label="legend"] [aria-label="dot"] > *')).toEqual(["path", "circle"]);
+    expect(await page.textContent('#front [aria-label="legend"]')).toMatch(/^Nearest.*Not feasible/);
+    expect(await page.textContent('#front [aria-label="dot"] path')).toMatch(/^chip.cores=3/);
   });
 });

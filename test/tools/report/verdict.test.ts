@@ -96,6 +96,7 @@ test("a price has each figure at its worst, and an unknown loss is worse than an
     text: "at worst 9 border blocks a frame, estimated loss 0.20 dB, 5 of 8 cores used",
     bytes: "900 to 1,500",
   });
+  // A loss that all points share names none of them.
   expect(priceOf(large, large)).toMatchObject({
     text: "4 border blocks a frame, estimated loss 0.20 dB",
     bytes: "900",

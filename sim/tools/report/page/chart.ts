@@ -20,7 +20,7 @@ const RULER = Object.assign(document.createElement("canvas").getContext("2d") as
 
 export const textWidth = (text: string): number => RULER.measureText(text).width;
 
-/** A plot with its legend inside the SVG, above it, so that a saved chart is complete. */
+/** A plot whose data hold their own colours and symbols, with its legend inside the SVG, above it, so that a saved chart is complete. */
 export function chart(options: Plot.PlotOptions, keys: readonly Key[] = []): Chart {
   const axis = (scale?: Plot.ScaleOptions) => ({ labelAnchor: "center", labelArrow: "none", ...scale }) as const;
   const plot = Plot.plot({
@@ -28,6 +28,8 @@ export function chart(options: Plot.PlotOptions, keys: readonly Key[] = []): Cha
     marginRight: 20,
     marginBottom: 42,
     marginLeft: 56,
+    color: { type: "identity" },
+    symbol: { type: "identity" },
     ...options,
     x: axis(options.x),
     y: axis(options.y),

@@ -59,7 +59,6 @@ export function breakdownFigure({ summary: { breakdown }, timeline }: RunData): 
         marginLeft: 80,
         x: { domain: [0, 100], label: "Share of the time (%)" },
         y: { domain: bars, label: null, tickSize: 0 },
-        color: { type: "identity" },
         marks: [
           Plot.barX(data, { y: "bar", x1: "from", x2: "to", fill: "colour", title: "title" }),
           Plot.text(
@@ -99,7 +98,6 @@ export function coresFigure({ summary }: RunData, cores: readonly CoreRecord[]):
             tickFormat: "d",
           },
           y: { domain: [0, 100], label: "Share of the time (%)", ticks: 5 },
-          color: { type: "identity" },
           marks: [
             Plot.rect(data, {
               x1: ({ core }) => core - halfBar,

@@ -37,7 +37,6 @@ export function latencyFigures({ summary }: RunData, data: LatencyData, clock: C
         height: 260,
         x: { ...clock.axis(0, makespanCycles, width), label: clock.label("Arrival") },
         y: { ...axis, grid: true },
-        color: { type: "identity" },
         marks: [
           Plot.dot(coded, { ...at, y: ({ latencyCycles }: Point) => inMs(latencyCycles), fill: colourOf, r: 2 }),
           Plot.dot(dropped, { ...at, frameAnchor: "top", symbol: "times", stroke: DROPPED, r: 3 }),

@@ -123,7 +123,6 @@ export function meshFigure(
           marginRight: Math.max(MARGIN.marginRight, Math.min(width, 640) - MARGIN.marginLeft - wide * cell),
           x: { ...axes.x, domain: [-0.5 - rim, cols - 0.5 + rim] },
           y: { ...axes.y, domain: [rows - 0.5 + rim, -0.5 - rim] },
-          color: { type: "identity" },
           marks: [
             Plot.geo(
               shown.flatMap((link) => linkArrows(link, cols).map((arrow) => ({ ...arrow, link }))),

@@ -2,7 +2,7 @@ import { type FigureOf, givenUp } from "../../../../io/text/given-up.ts";
 import { accountCells, MESH_LATENCY, notesOf } from "../../../sweep/results/account.ts";
 import { Remarks } from "../../../sweep/results/remarks.ts";
 import type { SweepAxis, SweepData, SweepPoint } from "../../data.ts";
-import { Choice, range } from "../dom.ts";
+import { range } from "../dom.ts";
 import type { Row } from "../figure.ts";
 import { type Metric, metricsOf } from "./metrics.ts";
 
@@ -72,12 +72,9 @@ export class Axis {
   }
 }
 
-/** Stands beside a point that has notes or warnings, in every chart. */
-export const NOTE_MARK = "†";
-
-export const isNoted = ({ account }: SweepPoint): boolean => notesOf(account).length + account.warnings.length > 0;
-
-export const markOf = (...points: SweepPoint[]): string => (points.some(isNoted) ? ` ${NOTE_MARK}` : "");
+/** The dagger that every chart puts beside a point with notes or warnings. */
+export const markOf = (...points: SweepPoint[]): string =>
+  points.some(({ account }) => notesOf(account).length + account.warnings.length > 0) ? " †" : "";
 
 export class Sweep {
   readonly drivesBareMesh: boolean;
@@ -124,8 +121,8 @@ export class Sweep {
     ].join("\n");
   }
 
-  /** The accounts of a chart's points, as sentences for its caption and for its footnote. */
-  accountsOf(points: readonly SweepPoint[]): { notes: string; footnote: string } {
+  /** Sentences on the notes of these points, and on their warnings. */
+  accountsOf(points: readonly SweepPoint[]): string[][] {
     const axes = this.axes.filter((axis) => new Set(points.map(axis.placeOf)).size > 1);
     // A unit of several words is left to the chart's axis.
     const grid = {
@@ -140,57 +137,6 @@ export class Sweep {
       if (account.warnings.length > 0) notes.add("a warning", grid, at);
       for (const warning of account.warnings) warnings.add(warning, grid, at);
     }
-    const text = (remarks: Remarks): string =>
-      remarks
-        .lines(false)
-        .map((line) => line.replace(/\.?$/, "."))
-        .join(" ");
-    return { notes: `${points.some(isNoted) ? `${NOTE_MARK} ` : ""}${text(notes)}`, footnote: text(warnings) };
-  }
-}
-
-/** The controls that choose a chart's two axes, and one value of every other axis. */
-export class Slice {
-  readonly elements: readonly HTMLElement[];
-  private readonly choices: readonly Choice<Axis>[];
-  private readonly fixed: ReadonlyMap<Axis, Choice<number>>;
-
-  /** Each side offers its axes, of which the first is chosen. `ranging` is not fixed either. */
-  constructor(
-    private readonly sweep: Sweep,
-    sides: Readonly<Record<string, readonly Axis[]>>,
-    ranging?: Axis,
-  ) {
-    this.choices = Object.entries(sides).map(([name, axes]) => new Choice(name, axes, ({ label }) => label));
-    const fixable = sweep.axes.filter((axis) => axis !== ranging);
-    this.fixed = new Map(
-      fixable.map((axis) => [axis, new Choice(axis.label, axis.places, (place) => axis.texts[place])]),
-    );
-    this.elements = [...this.choices, ...this.fixed.values()].map(({ element }) => element);
-  }
-
-  /** The chosen axes, which differ, the points that lie in their plane, a sentence that names it, and their accounts. */
-  take() {
-    const [first, second] = this.choices;
-    if (second !== undefined && second.value === first.value)
-      second.value = second.values.find((axis) => axis !== first.value) ?? second.value;
-    const axes = [first.value, second?.value === first.value ? undefined : second?.value];
-    for (const [axis, { element }] of this.fixed) element.hidden = axes.includes(axis);
-    const held = [...this.fixed].filter(([axis]) => !axes.includes(axis)).map(([axis, { value }]) => ({ axis, value }));
-    // What only other parts of the study vary is held too.
-    const single = this.sweep.allAxes
-      .filter(({ texts, column }) => texts.length === 1 && texts[0] !== "default" && column !== "chip.energy.estimate")
-      .map((axis) => ({ axis, value: 0 }));
-    const settings = [...single, ...held].map(({ axis, value }) => `${axis.label} = ${axis.texts[value]}`);
-    if (this.sweep.data.names?.length) settings.unshift(`part = ${this.sweep.data.names.join(" / ")}`);
-    const points = this.sweep.data.points.filter((point) =>
-      held.every(({ axis, value }) => axis.placeOf(point) === value),
-    );
-    return {
-      axes,
-      points,
-      note: settings.length === 0 ? "" : `At ${settings.join("; ")}.`,
-      ...this.sweep.accountsOf(points),
-    };
+    return [notes, warnings].map((remarks) => remarks.lines(false).map((line) => line.replace(/\.?$/, ".")));
   }
 }

@@ -62,7 +62,6 @@ export function cellChart(
             ...ticks(down, cellHeight, () => LINE_PIXELS - 5),
           }
         : { ...band, axis: null },
-      color: { type: "identity" },
       marks: [
         names?.mark,
         Plot.cell(cells, {

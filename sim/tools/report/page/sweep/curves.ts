@@ -2,14 +2,14 @@ import * as Plot from "@observablehq/plot";
 import { counted } from "../../../../io/text/format.ts";
 import { absenceOf } from "../../../sweep/results/account.ts";
 import type { SweepPoint } from "../../data.ts";
-import { chart, lineKey, marginFor, NAME_PIXELS, namingAxis, spaced, tickText } from "../chart.ts";
+import { lineKey, marginFor, NAME_PIXELS, namingAxis, spaced } from "../chart.ts";
 import { Choice, most, range } from "../dom.ts";
-import { Figure } from "../figure.ts";
-import { type Axis, Slice, type Sweep } from "./axes.ts";
+import type { Axis, Sweep } from "./axes.ts";
 import type { Metric } from "./metrics.ts";
-import { intervalNote, priceNote, SERIES_SCALES, seriesKeys, seriesMarks } from "./series.ts";
+import { intervalNote, priceNote, seriesChart } from "./series.ts";
+import { sliceFigure } from "./slice.ts";
 
-const IDEAL = { stroke: "#777777", dashes: "5 4" };
+const IDEAL = { stroke: "#777777", strokeDasharray: "5 4" };
 /** What perfect scaling gives on so many cores. */
 const IDEALS: Readonly<Record<string, (cores: number) => number>> = {
   speedup: (cores) => cores,
@@ -34,14 +34,12 @@ export function curveFigure(
   lead?: Lead,
 ) {
   const others = sweep.axes.filter((axis) => across.length > 1 || axis !== across[0]).toReversed();
-  const slice = new Slice(sweep, { Against: across, Series: lead ? others.slice(0, 1) : others });
   const metric = new Choice("Show", metrics, ({ label }) => label);
   const usual = !isGeometric(across[0]) ? "linear" : across[0].role === "cores" && !lead ? "log x and y" : "log x";
   const scale = new Choice("Scale", lead ? [usual] : ["linear", "log x", "log x and y"], String, usual);
 
-  return new Figure(id, title, [metric.element, ...slice.elements, scale.element], (width) => {
-    const { axes, points: all, note, notes, footnote } = slice.take();
-    const [along, by] = axes as [Axis, Axis | undefined];
+  const sides = { Against: across, Series: lead ? others.slice(0, 1) : others };
+  return sliceFigure(sweep, { id, title, sides, controls: [metric, scale] }, (width, [along, by], all) => {
     const { numbers } = along;
     const y = metric.value;
     // Categories stand side by side, and their series are set a little apart.
@@ -64,32 +62,18 @@ export function curveFigure(
     const textOf = (value: number): string => along.texts[(numbers ?? []).indexOf(value)];
     const room = Math.max(width - marginLeft - 20, numbers ? 0 : NAME_PIXELS * values.length);
     const names = numbers ? undefined : namingAxis(along.texts, room / values.length, marginLeft, along.label);
-    const marginBottom = names?.margin ?? 42;
     const missing = points.filter((point) => !y.has(point) && !absenceOf(point.account, y.name)).length;
-    // A lead has a table of them.
-    const namesPrices = !lead && id !== "efficiency";
+    // A lead has a table of the prices, and the efficiency stands beside the speed-up.
+    const [prices, isNamed] = [priceNote(sweep, points), !lead && id !== "efficiency"];
     const staysLinear = [scale.value !== "linear" && !isLogX && "x", scale.value === "log x and y" && !isLogY && "y"];
 
     return {
-      chart: chart(
+      chart: seriesChart(
+        { sweep, points, by, x, y, metrics: [y], isJoined: !names, width: marginLeft + room + 20, top },
         {
-          ...SERIES_SCALES,
-          width: marginLeft + room + 20,
-          height: Math.min(300, Math.max(lead ? 200 : 220, 0.54 * width)) + marginBottom,
-          marginLeft,
-          marginBottom,
-          x: {
-            type: isLogX ? "log" : "linear",
-            domain: [first, last],
-            inset: numbers ? 10 : 0,
-            label: along.label,
-          },
-          y: {
-            ...(isLogY ? { type: "log" } : { domain: [0, top], ticks: 6, tickFormat: tickText }),
-            nice: true,
-            grid: true,
-            label: y.label,
-          },
+          marginBottom: names?.margin ?? 42,
+          x: { type: isLogX ? "log" : "linear", domain: [first, last], inset: numbers ? 10 : 0, label: along.label },
+          y: isLogY ? { type: "log", domain: undefined, ticks: undefined, tickFormat: undefined } : {},
           marks: [
             names?.mark,
             // As a mark with `text`, since a logarithmic scale would blank some of the labels of `tickFormat`.
@@ -99,36 +83,25 @@ export function curveFigure(
                   { text: textOf, label: along.label, labelAnchor: "center", labelArrow: "none" },
                 )
               : null,
-            ideal &&
-              Plot.line(idealCores, {
-                x: (cores) => cores,
-                y: ideal,
-                stroke: IDEAL.stroke,
-                strokeDasharray: IDEAL.dashes,
-                strokeWidth: 1,
-                clip: true,
-              }),
-            seriesMarks({ sweep, points, by, x, y, metrics: [y], isJoined: numbers !== null }),
+            ideal && Plot.line(idealCores, { x: (cores) => cores, y: ideal, ...IDEAL, strokeWidth: 1, clip: true }),
           ],
         },
-        [...seriesKeys(by), ...(ideal ? [lineKey("ideal", IDEAL.stroke, IDEAL)] : [])],
+        ideal ? [lineKey("ideal", IDEAL.stroke, { dashes: IDEAL.strokeDasharray })] : [],
       ),
       verdict: lead?.verdict(points),
       caption: [
-        note,
         (!lead || sweep.data.seeds > 1) && intervalNote(sweep, points),
-        notes,
         ...staysLinear.map(
-          (axis) => axis && `The ${axis} axis stays linear: a logarithmic one takes only numbers above 0.`,
+          (axis) => axis && `The ${axis} axis stays linear, since not all its values are numbers above 0.`,
         ),
         y.name in IDEALS && "Each point is measured against one core of its own chip.",
-        namesPrices && priceNote(sweep, points),
+        isNamed && prices,
         missing > 0 && `Left out: ${counted(missing, "point")} for which this figure is unknown or does not apply.`,
       ],
-      footnote,
+      footnote: isNamed ? "" : prices,
       rows: () => points.map((point) => sweep.rowOf(point, [y])),
     };
-  }).element;
+  });
 }
 
 /** Up to 64 cores stay linear, on which the ideal speed-up is straight. */

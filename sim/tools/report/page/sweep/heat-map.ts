@@ -1,18 +1,17 @@
 import { formatNumber } from "../../../../io/text/format.ts";
 import { rampKey } from "../chart.ts";
 import { Choice } from "../dom.ts";
-import { Figure } from "../figure.ts";
 import { BLANK, ramp } from "../palette.ts";
-import { type Axis, markOf, Slice, type Sweep } from "./axes.ts";
+import { type Axis, markOf, type Sweep } from "./axes.ts";
 import { cellChart } from "./cells.ts";
 import { intervalNote } from "./series.ts";
+import { sliceFigure } from "./slice.ts";
 
 /** One figure over two axes. */
 export function heatMapFigure(sweep: Sweep): HTMLElement {
-  const slice = new Slice(sweep, { Across: sweep.axes, Down: sweep.axes });
   const choice = new Choice("Show", sweep.metrics, ({ label }) => label);
-  return new Figure("heat-map", "Heat map", [choice.element, ...slice.elements], (width) => {
-    const { axes, points, note, notes, footnote } = slice.take();
+  const sides = { Across: sweep.axes, Down: sweep.axes };
+  return sliceFigure(sweep, { id: "heat-map", title: "Heat map", sides, controls: [choice] }, (width, axes, points) => {
     const [across, down] = axes as Axis[];
     const metric = choice.value;
     const means = Float64Array.from(points.filter(metric.has), metric.meanOf).sort();
@@ -28,13 +27,10 @@ export function heatMapFigure(sweep: Sweep): HTMLElement {
     return {
       chart: cellChart(cells, across, down, width, [rampKey(metric.label, scale, formatNumber)]),
       caption: [
-        note,
         sweep.data.seeds > 1 && intervalNote(sweep, points, "the numbers after ±"),
-        notes,
         means.length < points.length && "Grey cells have no such figure.",
       ],
-      footnote,
       rows: () => points.map((point) => sweep.rowOf(point, [metric])),
     };
-  }).element;
+  });
 }

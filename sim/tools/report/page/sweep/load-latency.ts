@@ -2,12 +2,12 @@ import * as Plot from "@observablehq/plot";
 import { bracketOf, bracketText, LOAD_PATHS, SATURATION_RULE } from "../../../../io/text/saturation-text.ts";
 import { MESH_LATENCY } from "../../../sweep/results/account.ts";
 import type { SweepPoint } from "../../data.ts";
-import { chart, lineKey, marginFor, tickText } from "../chart.ts";
+import { lineKey, tickText } from "../chart.ts";
 import { Choice, most } from "../dom.ts";
-import { Figure } from "../figure.ts";
 import { INK, seriesStyle } from "../palette.ts";
-import { type Axis, Slice, type Sweep } from "./axes.ts";
-import { intervalNote, SERIES_SCALES, seriesKeys, seriesMarks } from "./series.ts";
+import type { Axis, Sweep } from "./axes.ts";
+import { intervalNote, seriesChart } from "./series.ts";
+import { sliceFigure } from "./slice.ts";
 
 const LATENCIES = [
   "mesh.meanLatencyCycles",
@@ -30,13 +30,11 @@ export function loadLatencyFigure(sweep: Sweep) {
   const { numbers } = load;
   const isRouting = (axis: Axis): number => Number(/routing/i.test(axis.label));
   const others = sweep.axes.filter((axis) => axis !== load).sort((a, b) => isRouting(b) - isRouting(a));
-  const slice = new Slice(sweep, { Against: [load], Series: others });
   const metric = new Choice("Show", latencies, ({ label }) => label);
   const x = (point: SweepPoint): number => numbers[load.placeOf(point)];
 
-  return new Figure("load-latency", "Latency against load", [metric.element, ...slice.elements], (width) => {
-    const { axes, points: all, note, notes, footnote } = slice.take();
-    const [, by] = axes;
+  const slicing = { id: "load-latency", title: "Latency against load", sides: { Against: [load], Series: others } };
+  return sliceFigure(sweep, { ...slicing, controls: [metric] }, (width, [, by], all) => {
     const y = metric.value;
     const curves = (by?.places ?? [0]).map((place) => {
       const points = all.filter((point) => (by?.placeOf(point) ?? 0) === place).sort((a, b) => x(a) - x(b));
@@ -58,34 +56,27 @@ export function loadLatencyFigure(sweep: Sweep) {
     });
     const brackets = curves.map(({ place, bracket }) => `${by ? `${by.texts[place]} ` : ""}${bracketText(bracket)}`);
     return {
-      chart: chart(
+      chart: seriesChart(
+        { sweep, points, by, x, y, metrics: [y], isJoined: true, width, top },
         {
-          ...SERIES_SCALES,
-          width,
-          height: Math.min(340, Math.max(260, 0.62 * width)),
-          marginLeft: marginFor(top),
           x: { domain: [0, most(numbers)], insetRight: 10, ticks: width / 80, tickFormat: tickText, label: load.label },
-          y: { domain: [0, top], ticks: 6, tickFormat: tickText, grid: true, label: y.label },
+          y: { nice: false },
           marks: [
             Plot.link(rises, { x1: "x1", y1: "y1", x2: "x2", y2: "y2", stroke: "stroke", strokeDasharray: DASHES }),
-            seriesMarks({ sweep, points, by, x, y, metrics: [y], isJoined: true }),
           ],
         },
-        [...seriesKeys(by), ...(rises.length > 0 ? [lineKey("on to saturation", INK, { dashes: DASHES })] : [])],
+        rises.length > 0 ? [lineKey("on to saturation", INK, { dashes: DASHES })] : [],
       ),
       caption: [
-        note,
         `Saturation load: ${brackets.join("; ")}.`,
         SATURATION_RULE,
         points.some((point) => y.meanOf(point) > top) && "Some points lie above the chart.",
         intervalNote(sweep, points),
-        notes,
       ],
-      footnote,
       rows: () =>
         curves.flatMap(({ points, bracket: { sustainedLoad, saturatedLoad } }) =>
           points.map((point) => ({ ...sweep.rowOf(point, [y]), sustainedLoad, saturatedLoad })),
         ),
     };
-  }).element;
+  });
 }

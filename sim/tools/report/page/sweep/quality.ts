@@ -1,25 +1,23 @@
 import * as Plot from "@observablehq/plot";
 import { BD_RATE } from "../../../../io/text/given-up.ts";
 import type { SweepPoint } from "../../data.ts";
-import { chart, marginFor, textWidth, tickText } from "../chart.ts";
+import { textWidth, tickText } from "../chart.ts";
 import { most, range } from "../dom.ts";
-import { Figure } from "../figure.ts";
 import { BLANK, PAPER, seriesStyle } from "../palette.ts";
-import { type Axis, Slice, type Sweep } from "./axes.ts";
+import type { Axis, Sweep } from "./axes.ts";
 import type { Metric } from "./metrics.ts";
-import { intervalNote, SERIES_SCALES, seriesKeys, seriesMarks } from "./series.ts";
+import { heightFor, intervalNote, seriesChart } from "./series.ts";
+import { sliceFigure } from "./slice.ts";
 
 const LABEL_HEIGHT_PIXELS = 12;
 
 /** What speed costs in quality: a series for each policy, along another axis. */
 export function qualityFigure(sweep: Sweep, speed: Metric, loss: Metric): HTMLElement {
   const { policy } = sweep;
-  const slice = new Slice(sweep, { Along: sweep.axes.filter((axis) => axis !== policy) }, policy);
   const isBdRate = loss.name === BD_RATE;
   const [id, title] = isBdRate ? ["bd-rate", "Speed against compression"] : ["quality", "Speed against quality"];
-  return new Figure(id, title, slice.elements, (width) => {
-    const { axes, points: all, note, notes, footnote } = slice.take();
-    const [along] = axes;
+  const sides = { Along: sweep.axes.filter((axis) => axis !== policy) };
+  return sliceFigure(sweep, { id, title, sides, ranging: policy }, (width, [along], all) => {
     const order = (point: SweepPoint): number => along?.numbers?.[along.placeOf(point)] ?? 0;
     const points = all.filter(speed.has).sort((a, b) => order(a) - order(b));
     const mostLoss = most(points.filter(loss.has).map(loss.meanOf)) || 0.1;
@@ -29,18 +27,15 @@ export function qualityFigure(sweep: Sweep, speed: Metric, loss: Metric): HTMLEl
     const [bandStart, band, right] = [1.2, 1.35, hasUnknown ? 1.5 : 1].map((factor) => factor * mostLoss);
     const xOf = (point: SweepPoint): number => (loss.has(point) ? loss.meanOf(point) : band);
     const ticks = tickValues(mostLoss, width / 130);
-    const height = Math.min(340, Math.max(260, 0.62 * width));
+    const isJoined = Boolean(along?.numbers);
     const pixelOf = (point: SweepPoint) => ({
       x: (xOf(point) / right) * 0.8 * (width - 100),
-      y: (speed.meanOf(point) / top) * 0.85 * (height - 52),
+      y: (speed.meanOf(point) / top) * 0.85 * (heightFor(width) - 10),
     });
     return {
-      chart: chart(
+      chart: seriesChart(
+        { sweep, points, by: policy, x: xOf, y: speed, metrics: [speed, loss], isJoined, width, top },
         {
-          ...SERIES_SCALES,
-          width,
-          height,
-          marginLeft: marginFor(top),
           x: {
             domain: [0, right],
             insetLeft: 12,
@@ -50,18 +45,8 @@ export function qualityFigure(sweep: Sweep, speed: Metric, loss: Metric): HTMLEl
               ? { ticks: [...ticks, band], tickFormat: (x: number) => (x === band ? "unknown" : tickText(x)) }
               : { nice: true, ticks: width / 90 }),
           },
-          y: { domain: [0, top], nice: true, grid: true, label: speed.label, ticks: 6, tickFormat: tickText },
           marks: [
             hasUnknown ? Plot.rect([0], { x1: () => bandStart, x2: () => right, fill: BLANK, fillOpacity: 0.5 }) : null,
-            seriesMarks({
-              sweep,
-              points,
-              by: policy,
-              x: xOf,
-              y: speed,
-              metrics: [speed, loss],
-              isJoined: Boolean(along?.numbers),
-            }),
             along &&
               Plot.text(withRoomForLabel(points, along, pixelOf), {
                 x: xOf,
@@ -76,22 +61,18 @@ export function qualityFigure(sweep: Sweep, speed: Metric, loss: Metric): HTMLEl
               }),
           ],
         },
-        seriesKeys(policy),
       ),
       caption: [
-        note,
         `Up and left is better.${along ? ` Labels: ${along.label}.` : ""}`,
         isBdRate
           ? "BD-rate is the further bits that the same quality takes. It is estimated from one clip, and varies by a factor of two between clips."
           : "The loss is estimated from the borders that a policy makes and the coding tools it uses, not measured by an encoder.",
         hasUnknown && "Points in the grey band give up something for which no such loss is known.",
         intervalNote(sweep, points),
-        notes,
       ],
-      footnote,
       rows: () => all.map((point) => sweep.rowOf(point, [speed, loss])),
     };
-  }).element;
+  });
 }
 
 /** Round values from 0 to `limit`, at most about `count` of them. */

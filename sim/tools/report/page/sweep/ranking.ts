@@ -6,11 +6,11 @@ import { compare, raceOf } from "../../../sweep/results/race.ts";
 import type { SweepPoint } from "../../data.ts";
 import { chart, swatch, textWidth } from "../chart.ts";
 import { most } from "../dom.ts";
-import { Figure } from "../figure.ts";
 import { BLACK, STATE_COLOURS } from "../palette.ts";
-import { type Axis, markOf, Slice, type Sweep } from "./axes.ts";
+import { type Axis, markOf, type Sweep } from "./axes.ts";
 import type { Metric } from "./metrics.ts";
 import { priceNote } from "./series.ts";
+import { sliceFigure } from "./slice.ts";
 
 /** More bars than this are a table's job. */
 const MOST_BARS = 40;
@@ -21,19 +21,18 @@ export function rankingFigure(sweep: Sweep, policy: Axis, time: Metric): HTMLEle
   const fitting = sweep.axes.filter((axis) => axis !== policy && axis.texts.length * policy.texts.length <= MOST_BARS);
   if (fitting.length === 0) return undefined;
   // Curves already show the cores, so any other axis comes first.
-  const slice = new Slice(sweep, { Against: [...fitting.slice(1), fitting[0]] }, policy);
+  const [title, sides] = ["The ranking, and where the time went", { Against: [...fitting.slice(1), fitting[0]] }];
   const states = CORE_STATES.flatMap((state) => {
     const metric = sweep.metric(`breakdown.${state}`);
     return metric ? [{ state, metric }] : [];
   });
+  const columns = [time, ...states.map(({ metric }) => metric)];
   const piecesOf = (point: SweepPoint) => {
     const total = states.reduce((sum, { metric }) => sum + metric.meanOf(point), 0);
     return states.map(({ state, metric }) => ({ state, share: metric.meanOf(point) / total }));
   };
 
-  return new Figure("ranking", "The ranking, and where the time went", slice.elements, (width) => {
-    const { axes, points, note, notes, footnote } = slice.take();
-    const against = axes[0] as Axis;
+  return sliceFigure(sweep, { id: "ranking", title, sides, ranging: policy }, (width, [against], points) => {
     const races = [...groupBy(points, against.textOf)].map(([at, rivals]) => ({ at, rivals, ...raceOf(rivals) }));
     let rows = 0;
     const headings = races.map(({ at, rivals }) => {
@@ -80,7 +79,6 @@ export function rankingFigure(sweep: Sweep, policy: Axis, time: Metric): HTMLEle
           marginLeft: namePixels,
           x: { label: "Makespan ÷ the winner's", ticks: 5 },
           y: { type: "band", domain: [...Array(rows).keys()], axis: null },
-          color: { type: "identity" },
           marks: [
             Plot.barX(pieces, { y: "row", x: "length", fill: "colour", title: "title" }),
             Plot.ruleY(intervals, {
@@ -98,20 +96,12 @@ export function rankingFigure(sweep: Sweep, policy: Axis, time: Metric): HTMLEle
         states.map(({ state }) => swatch(state, STATE_COLOURS[state])),
       ),
       caption: [
-        note,
         `${against.label}: ${verdict.join("; ")}.`,
         "Each bar is split as its cores' time was. A rank counts only the policies that clearly lead, and a bar names one that does not.",
         intervals.length > 0 && "A line is the 95% interval of the difference from the first, paired by seed.",
-        notes,
         priceNote(sweep, points, "* "),
       ],
-      footnote,
-      rows: () =>
-        bars.map(({ point, rank, doubt }) => ({
-          ...sweep.rowOf(point, [time, ...states.map(({ metric }) => metric)]),
-          rank,
-          doubt,
-        })),
+      rows: () => bars.map(({ point, rank, doubt }) => ({ ...sweep.rowOf(point, columns), rank, doubt })),
     };
-  }).element;
+  });
 }

@@ -3,9 +3,9 @@ import { Price } from "../../../../io/text/given-up.ts";
 import { groupBy } from "../../../group-by.ts";
 import { lacksSeeds } from "../../../sweep/results/account.ts";
 import type { SweepPoint } from "../../data.ts";
-import { type Key, lineKey, textKey } from "../chart.ts";
+import { type Chart, chart, type Key, lineKey, marginFor, textKey, tickText } from "../chart.ts";
 import { seriesStyle } from "../palette.ts";
-import { type Axis, isNoted, NOTE_MARK, type Sweep } from "./axes.ts";
+import { type Axis, markOf, type Sweep } from "./axes.ts";
 import type { Metric } from "./metrics.ts";
 
 interface Series {
@@ -19,15 +19,22 @@ interface Series {
   /** For the tooltip. */
   readonly metrics: readonly Metric[];
   readonly isJoined: boolean;
+  readonly width: number;
+  /** The y axis reaches this far. */
+  readonly top: number;
 }
 
-/** Each series' line, markers and 95% intervals. They need the identity scales for colour and symbol. */
-export function seriesMarks({ sweep, points, by, x, y, metrics, isJoined }: Series): Plot.Markish[] {
+export const heightFor = (width: number): number => Math.min(300, Math.max(210, 0.54 * width));
+
+/** Each series' line, markers and 95% intervals, over the marks of `options`. */
+export function seriesChart(series: Series, options: Plot.PlotOptions, moreKeys: readonly Key[] = []): Chart {
+  const { sweep, points, by, x, y, metrics, isJoined, width, top } = series;
   const z = (point: SweepPoint): number => by?.placeOf(point) ?? 0;
   const colour = (point: SweepPoint): string => seriesStyle(z(point)).colour;
   // A mean of only some seeds is no part of the trend.
   const onLine = (point: SweepPoint): number => (lacksSeeds(point.account) ? Number.NaN : y.meanOf(point));
-  return [
+  const marks = [
+    options.marks,
     isJoined ? Plot.line(points, { x, y: onLine, z, stroke: colour, strokeWidth: 1.5, clip: true }) : null,
     Plot.ruleX(points.filter(y.marginOf), { x, y1: y.lowOf, y2: y.highOf, stroke: colour, marker: "tick", clip: true }),
     Plot.dot(points, {
@@ -42,28 +49,34 @@ export function seriesMarks({ sweep, points, by, x, y, metrics, isJoined }: Seri
       r: points.length > 200 ? 1.5 : 4,
       title: (point) => sweep.describe(point, metrics),
     }),
-    Plot.text(points.filter(isNoted), {
-      x,
-      y: y.meanOf,
-      text: () => NOTE_MARK,
-      dx: -8,
-      dy: -7,
-      ariaDescription: "notes",
-    }),
+    Plot.text(
+      points.filter((point) => markOf(point)),
+      { x, y: y.meanOf, text: () => "†", dx: -8, dy: -7, ariaDescription: "notes" },
+    ),
   ];
-}
-
-export const SERIES_SCALES = { color: { type: "identity" }, symbol: { type: "identity" } } as const;
-
-export function seriesKeys(by: Axis | undefined): Key[] {
-  if (by === undefined) return [];
-  const keys = by.places.map((place) => lineKey(by.texts[place], seriesStyle(place).colour, seriesStyle(place)));
-  return by.role === "policy" ? keys : [textKey(`${by.label}:`), ...keys];
+  const keys = (by?.places ?? []).map((at) => lineKey(by?.texts[at] ?? "", seriesStyle(at).colour, seriesStyle(at)));
+  const height = heightFor(width) + (options.marginBottom ?? 42);
+  const yAxis = {
+    domain: [0, top],
+    nice: true,
+    grid: true,
+    label: y.label,
+    ticks: 6,
+    tickFormat: tickText,
+    ...options.y,
+  };
+  const title = by && by.role !== "policy" ? [textKey(`${by.label}:`)] : [];
+  return chart({ width, height, marginLeft: marginFor(top), ...options, y: yAxis, marks }, [
+    ...title,
+    ...keys,
+    ...moreKeys,
+  ]);
 }
 
 export function intervalNote({ data: { seeds } }: Sweep, points: readonly SweepPoint[], shown = "bars"): string {
+  const fewer = points.some(({ account }) => lacksSeeds(account)) ? ", or of fewer at †" : "";
   return seeds > 1
-    ? `Means of ${seeds} seeds${points.some(({ account }) => lacksSeeds(account)) ? `, or of fewer at ${NOTE_MARK}` : ""}; ${shown} are 95% confidence intervals.`
+    ? `Means of ${seeds} seeds${fewer}; ${shown} are 95% confidence intervals.`
     : "One seed, so no intervals.";
 }
 

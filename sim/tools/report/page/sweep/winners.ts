@@ -3,34 +3,42 @@ import { groupBy } from "../../../group-by.ts";
 import { leadOf, raceOf } from "../../../sweep/results/race.ts";
 import type { SweepPoint } from "../../data.ts";
 import { swatch } from "../chart.ts";
-import { Figure } from "../figure.ts";
 import { BLANK, seriesStyle } from "../palette.ts";
-import { type Axis, markOf, Slice, type Sweep } from "./axes.ts";
+import { type Axis, markOf, type Sweep } from "./axes.ts";
 import { cellChart } from "./cells.ts";
 import type { Metric } from "./metrics.ts";
 import { priceNote } from "./series.ts";
+import { sliceFigure } from "./slice.ts";
 
 /** The policy with the shortest makespan in each cell of up to two other axes. */
 export function winnersFigure(sweep: Sweep, policy: Axis, time: Metric): HTMLElement {
   const others = sweep.axes.filter((axis) => axis !== policy);
-  const slice = new Slice(sweep, { Across: others, Down: others }, policy);
-
+  const settings = sweep.allAxes.filter((axis) => axis !== policy);
   const judge = (rivals: SweepPoint[]) => {
     const { ranked, leaders, doubts } = raceOf(rivals);
     const lead = ranked.length > 1 ? leadOf(ranked[0], ranked[1]) : null;
     const names = leaders.toSorted((a, b) => policy.placeOf(a) - policy.placeOf(b)).map(policy.textOf);
-    return { rivals, winner: leaders.length === 1 ? leaders[0] : undefined, names, lead, doubt: doubts.join(" or ") };
+    return {
+      rivals,
+      winner: leaders.length === 1 ? leaders[0] : undefined,
+      names,
+      lead,
+      doubts,
+      doubt: doubts.join(" or "),
+    };
   };
 
-  return new Figure("winners", "The fastest policy", slice.elements, (width) => {
-    const { axes, points, note, notes, footnote } = slice.take();
-    const [across, down] = axes as [Axis, Axis | undefined];
-    const races = [...groupBy(points, (point) => `${across.placeOf(point)} ${down?.placeOf(point)}`).values()].map(
-      judge,
-    );
-    const winners = policy.places.filter((place) =>
-      races.some(({ winner }) => winner && policy.placeOf(winner) === place),
-    );
+  const slicing = {
+    id: "winners",
+    title: "The fastest policy",
+    sides: { Across: others, Down: others },
+    ranging: policy,
+  };
+  return sliceFigure(sweep, slicing, (width, [across, down], points) => {
+    const byCell = groupBy(points, (point) => `${across.placeOf(point)} ${down?.placeOf(point)}`);
+    const races = [...byCell.values()].map(judge);
+    const winning = races.flatMap(({ winner }) => winner ?? []);
+    const winners = policy.places.filter((place) => winning.some((winner) => policy.placeOf(winner) === place));
     // As in the other charts, unless that would give two winners one colour.
     const areDistinct = new Set(winners.map((place) => seriesStyle(place).colour)).size === winners.length;
     const colourOf = (place: number): string => seriesStyle(areDistinct ? place : winners.indexOf(place)).colour;
@@ -51,33 +59,23 @@ export function winnersFigure(sweep: Sweep, policy: Axis, time: Metric): HTMLEle
     });
     const keys = winners.map((place) => swatch(policy.texts[place], colourOf(place)));
     if (races.some(({ winner }) => !winner)) keys.push(swatch("no single winner", BLANK));
-    const doubts = new Set(races.flatMap(({ doubt }) => (doubt ? doubt.split(" or ") : [])));
+    const doubts = new Set(races.flatMap((race) => race.doubts));
     return {
       chart: cellChart(cells, across, down, width, keys),
       caption: [
-        note,
         "The shortest makespan wins, whatever the loss of quality. The percentage is the winner's lead in speed over the second.",
-        priceNote(
-          sweep,
-          races.flatMap(({ winner }) => winner ?? []),
-          "* ",
-        ),
+        priceNote(sweep, winning, "* "),
         doubts.size > 0 && `In a grey cell the fastest are ${[...doubts].join(" or ")}.`,
-        notes,
       ],
-      footnote,
       rows: () =>
         races.map(({ rivals, names, lead, doubt, winner }) => ({
-          ...Object.assign(
-            {},
-            ...sweep.allAxes.filter((axis) => axis !== policy).map((axis) => axis.cellsOf(rivals[0])),
-          ),
+          ...Object.assign({}, ...settings.map((axis) => axis.cellsOf(rivals[0]))),
           winner: names.join(" = "),
           lead,
           givesUp: winner ? sweep.priceOf(winner) : "",
           doubt,
-          notes: sweep.accountsOf(rivals).notes,
+          notes: sweep.accountsOf(rivals)[0].join(" "),
         })),
     };
-  }).element;
+  });
 }
