@@ -77,7 +77,20 @@ export async function saved(page, selector) {
   return readFileSync(await download.path(), "utf8");
 }
 
-export const savedFile = (page, name) => saved(page, `#takeaway button:text-is("${name}")`);
+/** What a button of the page's last section would save. It is quicker than a download. */
+export const savedFile = (page, name) =>
+  page.evaluate((name) => {
+    const originals = [URL.createObjectURL, HTMLAnchorElement.prototype.click];
+    let content;
+    URL.createObjectURL = (blob) => {
+      content = blob;
+      return "";
+    };
+    HTMLAnchorElement.prototype.click = () => {};
+    [...document.querySelectorAll("#takeaway button")].find(({ textContent }) => textContent === name).click();
+    [URL.createObjectURL, HTMLAnchorElement.prototype.click] = originals;
+    return content.text();
+  }, name);
 
 /** `files` has the bytes of each file by its name. Gives the status, or "refused". */
 export async function drop(page, files) {

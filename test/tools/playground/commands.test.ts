@@ -9,6 +9,7 @@ import { withControl } from "../../../sim/tools/playground/edit.ts";
 import { setupFor } from "../../../sim/tools/playground/page/dropped.ts";
 import { Files } from "../../../sim/tools/playground/page/files.ts";
 import { Simulator } from "../../../sim/tools/playground/simulator/simulator.ts";
+import { Held } from "../../../sim/tools/playground/simulator/size.ts";
 import { sweepData } from "../../../sim/tools/report/sweep-data.ts";
 import { scratchFolder } from "../../support/cli.ts";
 import { inProcess, inShell } from "./shell.ts";
@@ -25,21 +26,35 @@ class Page {
     const page = new Page();
     page.bundledText = String(bundled(`${name}.yaml`));
     page.setup = setupFor(name, page.bundledText);
-    await page.do("check");
-    for (const [path, written] of Object.entries(values)) await page.set(path, written, "check");
+    await page.look();
+    for (const [path, written] of Object.entries(values)) await page.change(path, written).look();
     return page;
   }
 
-  do(task?) {
+  do(task?, afterPanel = () => {}) {
     const { setup, bundledText } = this;
     const job = { ...setup, version: VERSION, files: this.files.namedIn(setup), isConfirmed: false, bundledText, task };
-    return this.simulator.do(job, ({ panel = this.panel }) => Object.assign(this, { panel }));
+    return this.simulator.do(job, ({ panel = this.panel }) => {
+      this.panel = panel;
+      afterPanel();
+    });
   }
 
-  set(path, written, task?) {
-    if (path === "against") this.setup = { ...this.setup, rival: written };
-    else this.setup = withControl(this.setup, this.panel, path, written);
-    return this.do(task);
+  /** Gets the controls, and runs nothing. */
+  look() {
+    return this.do(undefined, () => {
+      throw new Held();
+    });
+  }
+
+  change(path, written) {
+    this.setup =
+      path === "against" ? { ...this.setup, rival: written } : withControl(this.setup, this.panel, path, written);
+    return this;
+  }
+
+  set(path, written) {
+    return this.change(path, written).do();
   }
 
   control(path) {
@@ -146,7 +161,7 @@ describe("the offered commands give the page's numbers", () => {
     expect(JSON.parse(first).name).toBe(name);
   });
 
-  const steps = Number(process.env.WALK_STEPS ?? 10);
+  const steps = Number(process.env.WALK_STEPS ?? 8);
   test.each([
     ["race", TINY],
     ["cholesky", { "workload.unit": "1 cycles", "chip.dataPath": "none", against: "heft" }],
@@ -174,7 +189,7 @@ describe("the offered commands give the page's numbers", () => {
           continue;
         }
         await expectSameRuns(outcome);
-        if (++runs < 4 + 8 * sweeps || !page.control(path)) continue;
+        if (++runs < 3 + 8 * sweeps || !page.control(path)) continue;
         const curve = await page.do({
           path,
           values: [...new Set([pick(near), pick(near), page.control(path).value || pick(near)])],

@@ -1,6 +1,8 @@
+import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
 import { explainScenario, loadScenario } from "../../../sim/index.ts";
+import { packagePath } from "../../../sim/io/package.ts";
 import { assumptionRows } from "../../../sim/tools/explain/assumptions.ts";
 import { scratchFolder } from "../../support/cli.ts";
 import { describeWithTools } from "../../support/tools.ts";
@@ -76,7 +78,7 @@ describeWithTools("the playground in Chromium", ["chromium"], () => {
     await after(page, () => page.press(`#featured ${control("chip.transfer.bandwidth")} [type=range]`, "Home"));
     await expectSameOnCommandLine(page, "mbg");
 
-    const rows = parseCsv(await savedFile(page, "summary.csv"));
+    const rows = parseCsv(await saved(page, '#takeaway button:text-is("summary.csv")'));
     expect(rows.map(({ policy }) => policy)).toEqual(["wavefront", "mbg"]);
     expect(rows[0].makespanCycles).toBe((await summaryOf(page)).makespanCycles);
     expect(await saved(page, '#left-frame button:text-is("SVG")')).toMatch(/^<svg xmlns=.*aria-label="blocks"/s);
@@ -254,6 +256,14 @@ describeWithTools("the playground in Chromium", ["chromium"], () => {
     expect(await page.isVisible(`#featured ${control("workload.live.streams")} [type=range]`)).toBe(true);
   }, 60_000);
 
+  test("says that a run was sampled, and which mesh model it took", async () => {
+    const chip = { preset: "tilepro64", cores: 2, mesh: { cols: 2, rows: 2, model: "auto" }, l2: { size: "16 KiB" } };
+    const workload = { ...parse(SMALL).workload, size: { rows: 2, cols: 2 }, frames: 100, searchRangePixels: 4 };
+    const page = await visit(linkOf(JSON.stringify({ sampling: "frames", chip, workload, policy: "wavefront" })));
+    expect(await page.textContent("#left .score")).toMatch(/sampled, within \d+%/);
+    expect(await page.textContent("#left-causes")).toMatch(/Chosen: chip.mesh.model (packet|flit)/);
+  }, 60_000);
+
   test("sweeps a control with one click, to the points of the command that it shows", async () => {
     const yaml = `${SMALL}sweep:\n  workload.gop: [I, P]\n`;
     const page = await visit(linkOf(yaml, { against: "diagonal" }));
@@ -326,7 +336,8 @@ describeWithTools("the playground in Chromium", ["chromium"], () => {
     const page = await visit();
     await page.setViewportSize({ width: 360, height: 740 });
     await page.emulateMedia({ colorScheme: "dark" });
-    await after(page, () => page.selectOption("#menu", "race"));
+    const race = readFileSync(packagePath("scenarios/race.yaml"), "utf8");
+    await visit(linkOf(race.replace(/^chip:.*?(?=^\w)/ms, "chip: { preset: ideal, cores: 8 }\n"), { against: "mbg" }));
     await page.evaluate(() => scrollTo(0, 0));
     await page.focus(`${control("chip.l2.size")} [type=range]`);
     const boxOf = (selector) => page.locator(selector).boundingBox();
@@ -345,11 +356,10 @@ describeWithTools("the playground in Chromium", ["chromium"], () => {
       "rgb(22, 24, 28)",
     );
 
-    await visit(linkOf(SMALL));
     await after(page, () => page.click('button[aria-label="Sweep Policy"]'));
     const policies = await page.locator(`${control("policy.name")} option`).allTextContents();
     expect(await page.locator('#curves [aria-label="x-axis tick label"] text').allTextContents()).toEqual(policies);
-    expect(await page.textContent("#sweep .notice")).toMatch(/^Warning: At policy.name mbg, .* no fewer border blocks/);
+    expect(await page.textContent("#sweep")).toMatch(/Warning: At policy.name wpp, .* H.264 has no WPP/);
 
     // Without the policy, the page could fetch its own blob.
     page.removeAllListeners("console");
