@@ -1,9 +1,13 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { parse } from "yaml";
+import { CATALOG } from "../../../models/index.ts";
 import { explainScenario, loadScenario } from "../../../sim/index.ts";
 import { packagePath } from "../../../sim/io/package.ts";
 import { assumptionRows } from "../../../sim/tools/explain/assumptions.ts";
+import { Files } from "../../../sim/tools/playground/page/files.ts";
+import { readLink } from "../../../sim/tools/playground/page/link.ts";
+import { Simulator } from "../../../sim/tools/playground/simulator/simulator.ts";
 import { scratchFolder } from "../../support/cli.ts";
 import { describeWithTools } from "../../support/tools.ts";
 import { HOSTILE, parseCsv } from "../report/browser.ts";
@@ -292,8 +296,11 @@ describeWithTools("the playground in Chromium", ["chromium"], () => {
 
     const graph = `digraph { "${HOSTILE}" [size=100]; b [size=200]; c [size=300]; "${HOSTILE}" -> b; "${HOSTILE}" -> c }`;
     expect(await drop(page, { "fork.dot": graph })).toBe("ready");
-    const follower = await visit(new URL(page.url()).hash, { isFresh: true });
-    expect((await summaryOf(follower)).makespanCycles).toBe(400);
+    expect((await summaryOf(page)).makespanCycles).toBe(400);
+    const files = new Files();
+    const { setup } = readLink(new URL(page.url()).hash, files);
+    const { lanes } = await new Simulator(CATALOG).do({ ...setup, files: files.namedIn(setup) }, () => {});
+    expect(lanes[0].summary.makespanCycles).toBe(400);
   }, 60_000);
 
   test("shows a link's markup as text, and refuses its plug-in", async () => {
