@@ -6,7 +6,7 @@ import { compare, raceOf } from "../../../sweep/results/race.ts";
 import type { SweepPoint } from "../../data.ts";
 import { chart, swatch, textWidth } from "../chart.ts";
 import { most } from "../dom.ts";
-import { BLACK, STATE_COLOURS } from "../palette.ts";
+import { INK, PAPER, STATE_COLOURS } from "../palette.ts";
 import { type Axis, markOf, type Sweep } from "./axes.ts";
 import type { Metric } from "./metrics.ts";
 import { priceNote } from "./series.ts";
@@ -87,7 +87,7 @@ export function rankingFigure(sweep: Sweep, policy: Axis, time: Metric): HTMLEle
               x2: ({ slowdown, margin }) => slowdown + margin,
               marker: "tick",
             }),
-            Plot.text(timed, { ...remark, text: "doubt", fill: BLACK }),
+            Plot.text(timed, { ...remark, text: "doubt", fill: INK, stroke: PAPER }),
             Plot.text(untimed, { ...remark, text: ({ point }) => `failed: ${point.account.error}` }),
             Plot.text(headings, { ...atLeft, text: "text", fontWeight: "bold" }),
             Plot.text(bars, { ...atLeft, text: "name" }),
