@@ -1,11 +1,12 @@
 // npm run bench [-- NAME...]. Prints a Markdown table, and exits 1 if a required ratio is missed. Run it on a quiet machine.
 import { cpus } from "node:os";
+import { auto } from "./auto.mjs";
 import { flit, hold, wavefront } from "./peers.mjs";
 import * as scaling from "./scaling.mjs";
-import { groups, policies, transfers } from "./studies.mjs";
+import { policies, release, sampling, transfers } from "./studies.mjs";
 import * as sweep from "./sweep.mjs";
 
-const BENCHMARKS = { groups, policies, transfers, wavefront, flit, hold, ...scaling, ...sweep };
+const BENCHMARKS = { sampling, release, auto, policies, transfers, wavefront, flit, hold, ...scaling, ...sweep };
 
 const names = process.argv.length > 2 ? process.argv.slice(2) : Object.keys(BENCHMARKS);
 const unknown = names.find((name) => !Object.hasOwn(BENCHMARKS, name));

@@ -47,13 +47,13 @@ function booksim(settings) {
 
 /** BookSim's configuration runs one period to warm up, and measures three. */
 const MESHES = [
-  { label: "one channel", virtualChannels: 1, rate: 0.2, periodCycles: 200_000 },
-  { label: "four channels", virtualChannels: 4, rate: 0.28, periodCycles: 75_000 },
+  { label: "one channel", virtualChannels: 1, rate: 0.2, periodCycles: 200_000, atLeast: 20 },
+  { label: "four channels", virtualChannels: 4, rate: 0.28, periodCycles: 75_000, atLeast: 15 },
 ];
 
 export function* flit() {
-  for (const { label, virtualChannels, rate, periodCycles } of MESHES) {
-    const row = { work: `Flit mesh, ${label}, load ${rate}: BookSim 2 ÷ meshwave`, atLeast: 12, goal: 40 };
+  for (const { label, virtualChannels, rate, periodCycles, atLeast } of MESHES) {
+    const row = { work: `Flit mesh, ${label}, load ${rate}: BookSim 2 ÷ meshwave`, atLeast, goal: 40 };
     if (!process.env.BOOKSIM) {
       yield { ...row, absent: "set BOOKSIM to its binary" };
       continue;
@@ -83,7 +83,7 @@ export const WAVEFRONT = {
 };
 
 export async function* wavefront() {
-  const row = { work: "720p wave-front without caches: SimGrid ÷ meshwave", atLeast: 10, goal: 25 };
+  const row = { work: "720p wave-front without caches: SimGrid ÷ meshwave", atLeast: 12, goal: 25 };
   const program = compile("wavefront", "simgrid/s4u.hpp", "simgrid");
   if (!program) {
     yield { ...row, absent: "install g++ and libsimgrid-dev" };
