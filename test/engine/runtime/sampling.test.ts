@@ -147,6 +147,7 @@ it("optimize judges by the run in detail where sampling could decide a constrain
   expect(found.best.figures.fps).toBe(found.best.summary.fps);
   expect(found.tried[0].figures.fps).toBe(detailed.fps);
   expect((await simulate(join(out, "best.yaml"))).fps).toBe(found.best.summary.fps);
+  expect(readFileSync(join(out, "tried.csv"), "utf8")).toMatch(/,meshModel,notes,warnings,error\n/);
   expect(JSON.parse(readFileSync(join(out, "optimization.json"))).samplingErrorBound).toBeGreaterThan(0);
 });
 

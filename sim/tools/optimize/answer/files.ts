@@ -6,29 +6,24 @@ import { type Cell, csvCell } from "../../../io/output/csv.ts";
 import { writeWhole } from "../../../io/output/folder-access.ts";
 import { coordinatesOf } from "../../sweep/plan/grid.ts";
 import { cellsAt, columnsOf } from "../../sweep/plan/labels.ts";
+import { runCells, runColumns } from "../../sweep/results/results.ts";
 import { archive, type Note, SEARCH_FILES, STUDY_FILES } from "../../sweep/store/folder.ts";
 import type { StudyRecord } from "../../sweep/store/record.ts";
 import type { Trial } from "../trial.ts";
 import { OPTIMIZATION_FORMAT_VERSION, type Optimization } from "./optimization.ts";
 
 /** A row for each full run of a trial, with the columns of a sweep's results.csv and three more. */
-export function triedCsv(
-  { axes, metrics }: StudyRecord,
-  trials: readonly Trial[],
-  { tried, front }: Optimization,
-): string {
+export function triedCsv(record: StudyRecord, trials: readonly Trial[], { tried, front }: Optimization): string {
+  const { axes } = record;
   const paths = axes.flatMap(({ variables }) => variables.map(({ path }) => path));
   const onFront = new Set(front.map(({ trial }) => trial));
   const rows = trials.flatMap(({ design, runs }, at): Cell[][] => {
     const { trial, feasible } = tried[at];
     const cells = cellsAt(axes, coordinatesOf(axes, design.id));
     const settings = cells.map((cell, column) => (Object.hasOwn(design.settings, paths[column]) ? cell : null));
-    return runs.map(({ seed, metrics: figures, warnings, error }) => [
-      ...[trial, ...settings, feasible, onFront.has(trial), seed],
-      ...[...metrics.map((name) => figures[name]), warnings, error],
-    ]);
+    return runs.map((run) => [trial, ...settings, feasible, onFront.has(trial), ...runCells(record, run)]);
   });
-  const head = ["trial", ...columnsOf(axes), "feasible", "front", "seed", ...metrics, "warnings", "error"];
+  const head = ["trial", ...columnsOf(axes), "feasible", "front", ...runColumns(record)];
   return [head, ...rows].map((row) => `${row.map(csvCell).join(",")}\n`).join("");
 }
 

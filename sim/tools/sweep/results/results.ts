@@ -9,7 +9,7 @@ import type { Journal } from "../store/journal.ts";
 import type { StudyRecord } from "../store/record.ts";
 import { accountCells, accountOf } from "./account.ts";
 import { Comparer } from "./comparisons.ts";
-import { pointsOf } from "./points.ts";
+import { pointsOf, type StudyRun } from "./points.ts";
 import { isSignificant } from "./race.ts";
 
 /** How a study stands. */
@@ -20,6 +20,16 @@ export interface StudyStatus {
   readonly missing: number;
   /** Rows with an error, among those written. */
   readonly failed: number;
+}
+
+/** Those of results.csv that follow the settings. */
+export function runColumns({ metrics, hasAccounts }: StudyRecord): string[] {
+  return ["seed", ...metrics, ...(hasAccounts ? ["meshModel", "notes"] : []), "warnings", "error"];
+}
+
+export function runCells({ metrics, hasAccounts }: StudyRecord, run: StudyRun): Cell[] {
+  const account = hasAccounts ? [run.meshModel, accountCells(accountOf([run])).notes] : [];
+  return [run.seed, ...metrics.map((name) => run.metrics[name]), ...account, run.warnings, run.error];
 }
 
 /** Writes the CSV files of a complete study; with `partial`, also the rows of an incomplete one. */
@@ -58,10 +68,8 @@ export function writeResults(
   function* resultRows(): Generator<Cell[]> {
     for (const { cells, runs } of pointsOf(record, journal)) {
       for (const run of runs) {
-        const { seed, metrics, meshModel, warnings, error } = run;
-        if (error) status.failed++;
-        const figures = record.metrics.map((name) => metrics[name]);
-        yield [...cells, seed, ...figures, ...later(meshModel, accountCells(accountOf([run])).notes), warnings, error];
+        if (run.error) status.failed++;
+        yield [...cells, ...runCells(record, run)];
       }
     }
   }
@@ -86,8 +94,7 @@ export function writeResults(
     }
   }
 
-  const resultColumns = ["seed", ...record.metrics, ...later("meshModel", "notes"), "warnings", "error"];
-  writeTable(missing > 0 ? STUDY_FILES.partial : STUDY_FILES.results, resultColumns, resultRows());
+  writeTable(missing > 0 ? STUDY_FILES.partial : STUDY_FILES.results, runColumns(record), resultRows());
   if (missing > 0) return status;
   if (record.summarize) {
     const figures = averaged.flatMap((name) => [`${name}.mean`, `${name}.ci95`]);
