@@ -1,6 +1,7 @@
 import { PacketFabric } from "./fabrics/packet/packet-fabric.ts";
 import type { MeshNetwork } from "./network.ts";
 import type { MeshSettings } from "./settings.ts";
+import type { Total } from "./wasm/packet-model.ts";
 
 // docs/models/mesh-accuracy.md has the measurements against `flit` behind these limits.
 /** The error of `packet`, in latency or makespan, of which a run must warn. */
@@ -19,38 +20,31 @@ export interface Doubt {
 }
 
 /** `packet` is exact for a packet that meets no other. It knows the waits of the rest, but not what each costs. */
-export function doubtOf(
-  { virtualChannels }: MeshSettings,
-  networks: readonly MeshNetwork[],
-  makespanCycles: number,
-): Doubt {
-  let [waitCycles, travelCycles, squaredWaits, sourceWaitCycles, mostBusyCycles] = [0, 0, 0, 0, 0];
-  let blocksAtOnce = virtualChannels > 1;
-  for (const { fabric, tally } of networks) {
-    if (!(fabric instanceof PacketFabric)) continue;
-    waitCycles += fabric.totals.waitCycles;
-    travelCycles += fabric.totals.travelCycles;
-    squaredWaits += fabric.totals.squaredWaits;
+export function doubtOf(settings: MeshSettings, networks: readonly MeshNetwork[], makespanCycles: number): Doubt {
+  const fabrics = networks.flatMap(({ fabric }) => (fabric instanceof PacketFabric ? fabric : []));
+  const total = (name: keyof typeof Total): number => fabrics.reduce((sum, fabric) => sum + fabric.total(name), 0);
+  const [travelCycles, waitCycles] = [total("travelCycles"), total("waitCycles")];
+  if (travelCycles === 0) return { latency: 0, makespan: 0, waits: 0 };
+  let [sourceWaitCycles, mostBusyCycles] = [0, 0];
+  for (const [index, { tally }] of networks.entries()) {
     sourceWaitCycles += tally.injection.totals().queueCycles;
-    blocksAtOnce ||= fabric.trains !== undefined;
     for (const { flits } of tally.links.used())
-      mostBusyCycles = Math.max(mostBusyCycles, flits * fabric.linkCyclesPerFlit);
+      mostBusyCycles = Math.max(mostBusyCycles, flits * fabrics[index].linkCyclesPerFlit);
     mostBusyCycles = Math.max(mostBusyCycles, tally.injection.mostFlits, tally.ejection.mostFlits);
   }
-  if (travelCycles === 0) return { latency: 0, makespan: 0, waits: 0 };
   const runCycles = makespanCycles || 1;
   const utilization = Math.min(MAX_UTILIZATION, mostBusyCycles / runCycles);
   // A wait holds up the queue behind it on its way, and one more packet if that would share its link or has no slack in its buffers.
+  const blocksAtOnce = settings.virtualChannels > 1 || fabrics.some(({ trains }) => trains !== undefined);
   const heldPackets = utilization / (1 - utilization) + Number(blocksAtOnce);
   // Each of those holds up the queue at its source.
   const heldCycles = waitCycles * heldPackets * (1 + sourceWaitCycles / travelCycles);
   // So many packets are under way at a time, and the makespan hangs on one chain of them.
   const chains = Math.max(1, travelCycles / runCycles);
   // Any wait could also have been the other packet's. Such errors have either sign, and so add in squares.
-  const cyclesOff = (share: number): number => share * heldCycles + Math.sqrt(share * squaredWaits);
   return {
-    latency: cyclesOff(1) / travelCycles,
-    makespan: cyclesOff(1 / chains) / runCycles,
+    latency: (heldCycles + Math.sqrt(total("squaredWaits"))) / travelCycles,
+    makespan: (heldCycles / chains + Math.sqrt((total("squaredWaits") + total("squaredSwaps")) / chains)) / runCycles,
     waits: waitCycles / travelCycles,
   };
 }
@@ -72,7 +66,7 @@ export function overloadWarning({ latency, makespan, waits }: Doubt): string | u
  */
 export function choiceAfter({ latency, makespan }: Doubt, pausedShare: number): ["packet" | "flit", string] {
   if (makespan + pausedShare > MAX_AUTO_ERROR) {
-    const cause = pausedShare > makespan ? "cores compete for a lock" : "packets wait for each other";
+    const cause = pausedShare > makespan ? "cores compete for a lock" : "requests wait for each other";
     return ["flit", `${cause}, so packet may be over ${percent(MAX_AUTO_ERROR)} off in the makespan`];
   }
   return latency > MAX_ERROR

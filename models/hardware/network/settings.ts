@@ -163,22 +163,17 @@ export function virtualNetworksOf(settings: MeshSettings, routing: Routing, netw
 /** The keys of `mesh` that `packet` cannot tell from their defaults at these values, each with the reason. */
 function keysThatPacketIgnores(settings: MeshSettings): [key: string, reason: string][] {
   const { routing, virtualChannels, bufferFlits, poolFlits = Infinity, creditCycles, finiteBuffers } = settings;
-  const flightCycles = Math.max(
-    settings.hopCycles + 2 * settings.linkCycles + settings.turnCycles,
-    settings.injectCycles,
-  );
-  const covers = (credit: number, flits: number): boolean => !finiteBuffers && flightCycles + credit <= flits;
+  const covers = (credit: number, flits: number): boolean =>
+    !finiteBuffers && !hasShallowBuffers({ ...settings, creditCycles: credit, bufferFlits: flits });
   const isPoolTight = bufferFlits > poolFlits + 1;
   const channels = "only the flit model tells channels apart";
   const buffers = "buffers that cover a credit's round trip matter only with mesh.model: flit";
+  const gain = "with buffers this deep, only chip.mesh.model: flit can tell what more channels gain";
+  const least = leastChannels(routing.name, settings);
   const rules: [string, string, boolean][] = [
     ["multicastChannels", channels, true],
     ["poolFlits", channels, !isPoolTight],
-    [
-      "virtualChannels",
-      "with buffers this deep, only chip.mesh.model: flit can tell what more channels gain",
-      virtualChannels !== leastChannels(routing.name, settings) && !hasShallowBuffers(settings) && !isPoolTight,
-    ],
+    ["virtualChannels", gain, virtualChannels !== least && !hasShallowBuffers(settings) && !isPoolTight],
     ["creditCycles", buffers, covers(Math.max(creditCycles, MESH_PARAMETERS.creditCycles.default), bufferFlits)],
     ["bufferFlits", buffers, covers(creditCycles, Math.min(bufferFlits, MESH_PARAMETERS.bufferFlits.default))],
   ];
@@ -217,10 +212,7 @@ export function checkMesh(settings: MeshSettings, context: ModelContext): void {
       `${routing.name} chooses the way at each router, which only the flit model can follow. Set chip.mesh.model to flit or auto.`,
     );
   }
-  if (bufferFlits > poolFlits + 1) {
-    const reason =
-      "is too small for a channel's buffer, which only the flit model times well. Set chip.mesh.model to auto.";
-    context.warn("mesh.poolFlits", reason, "modelLimit");
-  }
+  const tightPool = "cuts the buffers short, which only the flit model times well. Set chip.mesh.model to auto.";
+  if (bufferFlits > poolFlits + 1) context.warn("mesh.poolFlits", tightPool, "modelLimit");
   for (const [key, reason] of keysThatPacketIgnores(settings)) context.unused(key, reason);
 }

@@ -16,7 +16,7 @@ export interface Experiment {
   readonly seed: number;
   readonly chip: ChipDesign;
   readonly workload: DrivingWorkload;
-  /** Present if only some of the frames are to have their memory simulated. */
+  /** @internal Present if only some of the frames are to have their memory simulated. */
   readonly sampled?: Scheduling;
   /** Called before each run. It may change the members above, or return a run that it has made itself. */
   runTrial?(options: MeasureOptions): MeasuredRun | undefined;

@@ -117,18 +117,14 @@ export class Scenario {
     if (this.chosen[MESH_MODEL]) this.takeChosenModel();
   }
 
-  private get isAuto(): boolean {
-    return this.values.get(MESH_MODEL)?.written === "auto";
-  }
-
   /** @internal Under `auto`, the value that fixes the mesh's model. It is `packet` until a run has chosen otherwise. */
   get fixedModel(): Mapping {
-    return this.isAuto ? { [MESH_MODEL]: this.chosen[MESH_MODEL] ?? "packet" } : {};
+    return this.values.get(MESH_MODEL)?.written === "auto" ? { [MESH_MODEL]: this.chosen[MESH_MODEL] ?? "packet" } : {};
   }
 
   /** @internal Under `auto`, the first run is a trial with `packet`. Returns it if it counts and the subscribers have heard it. */
   runTrial({ subscribers = [], onProgress }: MeasureOptions): MeasuredRun | undefined {
-    if (!this.isAuto || this.chosen[MESH_MODEL]) return undefined;
+    if (this.fixedModel[MESH_MODEL] === this.chosen[MESH_MODEL]) return undefined;
     const records = new HeldRecords(subscribers);
     try {
       const trial = measure({ ...this, runTrial: undefined }, { subscribers: [records.subscriber], onProgress });
@@ -144,10 +140,8 @@ export class Scenario {
   /** Takes fresh models, which remember nothing of a trial, from the scenario that names the chosen one. */
   private takeChosenModel(): void {
     const { draft, values, reasons, fixedModel } = this;
-    const named = new Scenario(
-      new Draft(draft.source, [...draft.overrides, ...overridesFrom(fixedModel)]),
-      this.catalog,
-    );
+    const overrides = [...draft.overrides, ...overridesFrom(fixedModel)];
+    const named = new Scenario(new Draft(draft.source, overrides), this.catalog);
     Object.assign(named.chosen, fixedModel);
     Object.assign(this, named, { draft, values, reasons });
   }
@@ -158,21 +152,18 @@ export class Scenario {
 
   /** @internal With the given keys that could not have changed `run`, and the run's own. */
   warningsAfter(run: MeasuredRun | undefined): Warning[] {
-    const { document } = this.draft;
+    const [{ document }, { fixedModel }] = [this.draft, this];
     const given = [...this.values.keys()].flatMap((dotted) => {
       const path = dotted.split(".");
       // A bare name, as in `replacement: fifo`, is given by the key above it. A list counts as one key.
       const end = path.findIndex((_, index) => !isMapping(valueAt(document, path.slice(0, index + 1))));
       const written = path.slice(0, end + 1);
-      return valueAt(document, written) === undefined ? [] : [written.join(".")];
+      return valueAt(document, written) === undefined || dotted in fixedModel ? [] : [written.join(".")];
     });
     const ofFiles = [...this.opened].flatMap(([key, file]) =>
       (file.warnings?.() ?? []).map((text) => settingWarning(key, text)),
     );
-    const unused = this.unusedKeys.warnings(
-      [...new Set(given)].filter((key) => !(key in this.fixedModel)),
-      run,
-    );
+    const unused = this.unusedKeys.warnings([...new Set(given)], run);
     return [...this.settingWarnings.values(), ...ofFiles, ...unused, ...(run?.warnings ?? [])];
   }
 

@@ -60,8 +60,8 @@ export async function tryChange(
 }
 
 /** Adds a warning if `auto` gave a change another model of the mesh than the run that it is compared with. */
-export function againstModelOf({ chosen }: Scenario, outcome: Outcome): Outcome {
-  if (outcome.error !== null || !outcome.meshModel || outcome.meshModel === chosen[MESH_MODEL]) return outcome;
+export function againstModelOf(run: Scenario, outcome: Outcome): Outcome {
+  if (outcome.error !== null || !outcome.meshModel || outcome.meshModel === run.chosen[MESH_MODEL]) return outcome;
   const text = `took the ${outcome.meshModel} model, which may itself account for 2%`;
   return { ...outcome, warnings: [...outcome.warnings, { code: "modelLimit", paths: [MESH_MODEL], text }] };
 }

@@ -20,7 +20,7 @@ export class Path {
   /** For a time that might differ if this mesh could not be booked ahead. */
   doubt(cycles: number): void {
     const { bookings } = this;
-    if (bookings !== null) bookings.model.squaredWaits += cycles * cycles;
+    if (bookings !== null) bookings.model.squaredSwaps += cycles * cycles;
   }
 
   /** Sends at `cycle`, which is now or soon, and returns the arrival without an event; or returns NOT_BOOKED. @inline */

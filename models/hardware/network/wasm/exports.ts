@@ -1,7 +1,7 @@
 import type { Int } from "../../compiled/wasm/numbers.ts";
 import { type BookingOwner, Bookings } from "./bookings.ts";
 import { Grid } from "./grid.ts";
-import { PacketModel, type PacketSettings } from "./packet-model.ts";
+import { PacketModel, type PacketSettings, Total } from "./packet-model.ts";
 import type { Sums } from "./route-counts.ts";
 
 export function newPacketModel(settings: PacketSettings): PacketModel {
@@ -61,16 +61,11 @@ export function ejectionWaitCyclesOf(model: PacketModel): number {
   return model.ejectionWaitCycles;
 }
 
-export function travelCyclesOf(model: PacketModel): number {
-  return model.travelCycles;
-}
-
-export function waitCyclesOf(model: PacketModel): number {
-  return model.waitCycles;
-}
-
-export function squaredWaitsOf(model: PacketModel): number {
-  return model.squaredWaits;
+/** `which` is a `Total`. */
+export function totalOf(model: PacketModel, which: Int): number {
+  if (which === Total.travelCycles) return model.travelCycles;
+  if (which === Total.waitCycles) return model.waitCycles;
+  return which === Total.squaredWaits ? model.squaredWaits : model.squaredSwaps;
 }
 
 export function addToTotals(model: PacketModel, packets: number, travelCycles: number, waitCycles: number): void {

@@ -17,6 +17,8 @@ export declare class PacketSettings {
   get destinationCyclesPerFlit(): number;
 }
 
+export const Total = { travelCycles: 0, waitCycles: 1, squaredWaits: 2, squaredSwaps: 3 } as const;
+
 /**
  * The `packet` model: a packet books its source's port, each link of its dimension-order route and its destination's
  * port when it is created, and costs one event at most.
@@ -29,6 +31,8 @@ export class PacketModel {
   travelCycles: number = 0;
   waitCycles: number = 0;
   squaredWaits: number = 0;
+  /** The squares of what booking ahead may have cost beyond the mesh. */
+  squaredSwaps: number = 0;
   /** Of the latest packet: when its head left the source, and how long it waited for the destination's port. */
   injectedCycle: number = 0;
   ejectionWaitCycles: number = 0;

@@ -2,7 +2,7 @@ import type { Compiled, Handle } from "../../../compiled/load.ts";
 import type { Packet } from "../../packet.ts";
 import { leastChannels } from "../../routing/built-in.ts";
 import { turnsFrom } from "../../topology.ts";
-import type { PacketModel } from "../../wasm/packet-model.ts";
+import { type PacketModel, Total } from "../../wasm/packet-model.ts";
 import { Route } from "../../wasm/route.ts";
 import { hasShallowBuffers } from "../../wasm/timing.ts";
 import type { Fabric, FabricContext } from "../fabric.ts";
@@ -44,14 +44,8 @@ export class PacketFabric implements Fabric {
     this.route = new Route(topology);
   }
 
-  /** Summed over the packets: the latency without any wait, the wait for links and destinations, and its square. */
-  get totals(): { travelCycles: number; waitCycles: number; squaredWaits: number } {
-    const { compiled, model } = this;
-    return {
-      travelCycles: compiled.travelCyclesOf(model),
-      waitCycles: compiled.waitCyclesOf(model),
-      squaredWaits: compiled.squaredWaitsOf(model),
-    };
+  total(name: keyof typeof Total): number {
+    return this.compiled.totalOf(this.model, Total[name]);
   }
 
   /** For so many packets that fared alike. */
