@@ -6,7 +6,9 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { CATALOG } from "../../models/index.ts";
 import { valueAt, withValue } from "../../sim/engine/scenario/overrides.ts";
-import { InputError, loadScenario } from "../../sim/index.ts";
+import { Scenario } from "../../sim/engine/scenario/scenario.ts";
+import { InputError } from "../../sim/index.ts";
+import { openScenario } from "../../sim/io/node-host.ts";
 import { FILES } from "./files.ts";
 import { Dice, drawValue, FIELDS, SIZES } from "./values.ts";
 
@@ -33,7 +35,11 @@ export async function unlessRefused(attempt) {
   }
 }
 
-const tryLoad = (written) => unlessRefused(() => loadScenario(written));
+const SOURCE = openScenario({});
+
+/** Skips writing and parsing the scenario's text, which would take a third of a draw. */
+const tryLoad = (written) =>
+  unlessRefused(() => Scenario.load(Object.assign(Object.create(SOURCE), { document: written }), [], CATALOG));
 
 /** Whoever imports this file removes it. */
 export const FOLDER = mkdtempSync(join(tmpdir(), "meshwave-laws-"));
@@ -124,7 +130,7 @@ export async function drawScenario(allDice, names) {
     const start = { seed: dice.between(0, 1000), workload: { kind: "locks" } };
     let written = await withModel(start, "chip", { dice, names, shareOfKeys: share() });
     if (!written) continue;
-    const { chip } = await loadScenario(written);
+    const { chip } = await tryLoad(written);
     if (names.policy) written.policy = { name: "serial" };
     written = await withModel(written, "workload", { dice, names, chip, shareOfKeys: 1.5 * share() });
     if (written && names.policy) written = await withModel(written, "policy", { dice, names, chip, shareOfKeys: 0.5 });

@@ -66,21 +66,24 @@ export function law(name, check, { share = 1, draw = scenarioOf } = {}) {
   const count = ONLY === undefined ? Math.ceil(ASKED ? Math.min(1, share) * Number(ASKED) : share * QUICK_SAMPLE) : 1;
   test(name, { timeout: ASKED ? 0 : undefined }, async () => {
     const [reports, broken] = [[], []];
-    let judged = 0;
+    let [judged, slowest] = [0, { number: 0, seconds: 0 }];
     for (let turn = 0; turn < count; turn++) {
       const number = ONLY ?? turn;
       const faultsOf = (written) =>
         unlessRefused(() => check(written, new Dice(`${name} ${number}`))).catch((error) => [error.stack]);
       const written = await draw(number);
+      const startMs = performance.now();
       const faults = await faultsOf(written);
+      const seconds = (performance.now() - startMs) / 1000;
+      if (seconds > slowest.seconds) slowest = { number, seconds };
       if (faults !== undefined) judged++;
       if (!faults?.length || broken.push(number) > MOST_SHOWN) continue;
       const least = share < 0.1 ? written : await shrunk(written, faultsOf);
       reports.push(reportOf(name, number, least, await faultsOf(least)));
     }
     const tally = `${name}: ${count} scenarios drawn, ${judged} judged, ${broken.length} broken`;
+    if (ASKED) console.log(`${tally}; the slowest was #${slowest.number}, with ${slowest.seconds.toFixed(1)} s`);
     if (broken.length > 0) throw new Error([`${tally} (${broken.join(", ")})`, ...reports].join("\n\n"));
-    if (ASKED) console.log(tally);
     expect(judged, "A law must apply to a fair share of its scenarios").toBeGreaterThanOrEqual(count / 5);
   });
 }
