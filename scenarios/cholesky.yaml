@@ -3,6 +3,7 @@ description: A task graph, the Cholesky factorisation of 6 x 6 tiles, on 2 to 16
 chip:
   preset: tilepro64
   cores: 8
+  mesh: { model: auto }
 workload:
   kind: graph
   file: data/cholesky.dot

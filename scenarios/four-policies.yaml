@@ -3,6 +3,7 @@ description: Four policies on the measured 720p clip. A cost scale of 100 is the
 chip:
   preset: tilepro64
   cores: 45
+  mesh: { model: auto }
   sync: { barrier: dissemination }
 workload:
   kind: video

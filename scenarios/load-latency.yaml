@@ -3,6 +3,7 @@ description: Loads from 2,048 lines in turn. The first pass comes from DRAM, a s
 chip:
   preset: tilepro64
   cores: 1
+  mesh: { model: auto }
 workload:
   kind: addresses
   file: data/walk-128kib.din

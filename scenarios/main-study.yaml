@@ -3,6 +3,7 @@ description: Four policies code a measured CIF clip on two chips, against the co
 chip:
   preset: c80
   cores: 16
+  mesh: { model: auto } # for the TILEPro64; it gives the C80 no mesh
 workload:
   kind: video
   cost: { kind: trace, file: data/box_cif_ippp.csv, scale: 200 }

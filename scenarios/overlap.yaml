@@ -3,6 +3,7 @@ description: Overlapped frames, which lose no quality, against the papers' polic
 chip:
   preset: tilepro64
   cores: 45
+  mesh: { model: auto }
 workload:
   kind: video
   cost:

@@ -3,6 +3,7 @@ description: The wave-front against groups of blocks (mbg), on one small frame
 chip:
   preset: tilepro64
   cores: 8
+  mesh: { model: auto }
 workload:
   kind: video
   size: { rows: 8, cols: 12 }

@@ -3,6 +3,7 @@ description: What the chip changes. diagonal is the fastest policy on 16 slow co
 chip:
   preset: tilepro64
   cores: 16
+  mesh: { model: auto }
 workload:
   kind: video
   cost:

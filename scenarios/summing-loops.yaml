@@ -3,6 +3,7 @@ description: Three ways to sum an array under a lock, of which only the last kee
 chip:
   preset: tilepro64
   cores: 16
+  mesh: { model: auto }
 workload:
   kind: locks
   loop: lock-per-element

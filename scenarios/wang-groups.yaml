@@ -3,6 +3,7 @@ description: Wang et al.'s 9 × 5 macro-block groups against 45 slices, for one 
 chip:
   preset: tilepro64
   cores: 45
+  mesh: { model: auto }
   # Tiles copy shared lines into their own L2 without coherence, and flush before a barrier.
   memory: { coherence: program, homing: page }
 workload:

@@ -11,6 +11,7 @@ const STARTER = `version: 1
 chip:
   preset: tilepro64 # "meshwave list chips" shows the presets, and the keys that override them
   cores: 16
+  mesh: { model: auto } # the fast model of the network, unless it is too busy for that
 workload:
   kind: video
   size: cif

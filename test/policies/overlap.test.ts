@@ -32,7 +32,12 @@ describe("on tilepro64 with 45 cores it is twice as fast as wavefront, and faste
   ])("%s, costs × %d, the rivals' data path %s", { timeout: 300_000 }, (clip, scale, dataPath) => {
     // The built command runs these long simulations faster than the test runner's modules do.
     const makespanOf = (...settings) => {
-      const all = [`workload.cost.file=data/${clip}.csv`, `workload.cost.scale=${scale}`, ...settings];
+      const all = [
+        `workload.cost.file=data/${clip}.csv`,
+        `workload.cost.scale=${scale}`,
+        ...settings,
+        "chip.mesh.model=packet",
+      ];
       const args = ["run", "overlap", "--json", "--no-baseline", ...all.flatMap((setting) => ["--set", setting])];
       return JSON.parse(meshwave(args).stdout).makespanCycles;
     };

@@ -85,7 +85,7 @@ function withWorkload(setup: Setup, file: string, bytes: Uint8Array): Setup {
   const keepsPolicies = presentKind === kind;
   const [policy, rival] = FIRST_POLICIES[kind];
   const text = edited(
-    present.chip ? setup.text : "version: 1\nchip:\n  preset: tilepro64\n  cores: 16\n",
+    present.chip ? setup.text : "version: 1\nchip:\n  preset: tilepro64\n  cores: 16\n  mesh: { model: auto }\n",
     (document) => {
       // They spoke of the workload that goes.
       for (const key of ["name", "description", "sweep"]) document.delete(key);
