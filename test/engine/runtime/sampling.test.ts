@@ -4,7 +4,7 @@ import { join } from "node:path";
 import jStat from "jstat";
 import { describe, expect, it } from "vitest";
 import { RandomStream } from "../../../sim/engine/kernel/random.ts";
-import { errorBoundOf } from "../../../sim/engine/runtime/sampling/bound.ts";
+import { errorBoundOf, FrameTimes } from "../../../sim/engine/runtime/sampling/bound.ts";
 import { likenessAmong, SamplingPlan } from "../../../sim/engine/runtime/sampling/plan.ts";
 import { checkInvariants, explainScenario, loadScenario, optimizeScenario } from "../../../sim/index.ts";
 import { summaryText } from "../../../sim/io/text/summary-text.ts";
@@ -152,10 +152,10 @@ it("optimize judges by the run in detail where sampling could decide a constrain
 });
 
 describe("the plan", () => {
-  async function planOf(set, cacheFrames) {
+  async function planOf(set, cacheFrames, framesInFlight = 1) {
     const { workload } = (await loadScenario(SCENARIO, { set })).sampled;
     const { ownBytes } = new SamplingPlan([{ workload }], 1, 0, 1).outlines[0][0];
-    return new SamplingPlan([{ workload }], 1, cacheFrames * ownBytes, 1);
+    return new SamplingPlan([{ workload }], 1, cacheFrames * ownBytes, framesInFlight);
   }
 
   it("runs the first frames until the caches are full, and each sample after its references", async () => {
@@ -165,6 +165,14 @@ describe("the plan", () => {
     expect([plan.isWarm(6), plan.isUsual(7)]).toEqual([false, true]);
     for (const index of plan.tests)
       expect(plan.excerpt).toEqual(expect.arrayContaining([index - 1, ...plan.outlines[0][index].references]));
+  });
+
+  it("runs each test among the frames that overlap it, and the run's last frames as they are", async () => {
+    const plan = await planOf({}, 1, 3);
+    plan.drawTests(6, new RandomStream(1, ""));
+    const wanted = plan.tests.flatMap((index) => [-3, -2, -1, 1, 2].map((offset) => index + offset));
+    expect(plan.excerpt).toEqual(expect.arrayContaining([...wanted, FRAMES - 2, FRAMES - 1]));
+    expect(plan.isWarm(FRAMES - 2)).toBe(false);
   });
 
   it("has a sample of each type of frame in each scene, before any test", async () => {
@@ -190,4 +198,16 @@ it("the bound is the far end of Student's interval, and 0.2% more", () => {
   const estimates = [103, 99, 101, 104, 98, 102];
   const [, upper] = jStat.tci(jStat.mean(estimates), 0.05, estimates);
   expect(errorBoundOf(Array(6).fill(100), estimates)).toBeCloseTo(upper / 100 - 1 + 0.002, 4);
+});
+
+it("a frame that took longer while the cores did as much more for others counts as no slower", () => {
+  const plan = { outlines: [[{}]], excerpt: [0], tests: [0] };
+  const [detailed, estimated] = [100, 150].map((cycles) => {
+    const times = new FrameTimes(plan);
+    times.opened(plan.outlines[0][0]);
+    times.ledger = { workAtSpeedOneCycles: 4 * cycles };
+    times.frame({ stream: null, tasks: 1, startCycle: 0, endCycle: cycles });
+    return times;
+  });
+  expect([estimated.ofTests(), estimated.ofTests(detailed)]).toEqual([[150], [100]]);
 });
