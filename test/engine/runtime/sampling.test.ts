@@ -69,6 +69,23 @@ describe("a sampled run agrees with the run in detail", () => {
       expect(errorOf(figureOf(sampled), figureOf(detailed)), String(figureOf)).toBeLessThan(0.08);
   });
 
+  it("in the time that cores take to flush before a barrier", async () => {
+    const set = {
+      policy: "slice",
+      "chip.memory.coherence": "program",
+      "workload.frames": 60,
+      "workload.cost.mean": "1 ms",
+    };
+    const runs = await both(set, { keep: ["span"] });
+    const [sampled, detailed] = runs.map(({ records }) =>
+      records.span
+        .filter(({ state, task }) => state === "memory" && task === null)
+        .reduce((sum, { startCycle, endCycle }) => sum + endCycle - startCycle, 0),
+    );
+    expect(runs[0].sampling.errorBound).toBeGreaterThan(0);
+    expect(errorOf(sampled, detailed)).toBeLessThan(0.1);
+  });
+
   it("in the latency of live streams", async () => {
     const [sampled, detailed] = await both({ "workload.live": { rate: "1200 fps", streams: 2 } });
     expect(sampled.sampling.detailedFrames).toBeLessThan(FRAMES);
