@@ -72,9 +72,11 @@ describeWithTools("the playground in Chromium", ["chromium"], () => {
     expect(computing).toBe(ofSentence);
     expect(Math.abs(ofChart - computing - imbalance)).toBeLessThan(0.11);
 
+    const smaller = (await yamlOf(page)).replace("rows: 8, cols: 12", "rows: 4, cols: 6");
+    await after(page, () => page.fill("textarea", smaller));
     await after(page, () => page.press(`${control("chip.cores")} [type=range]`, "ArrowLeft"));
     await after(page, () => page.press(`${control("chip.l2.size")} [type=range]`, "Home"));
-    expect(await yamlOf(page)).toContain("  cores: 6\n  l2:\n    size: 2 KiB\n");
+    expect(await yamlOf(page)).toContain("  cores: 6\n  mesh: { model: auto }\n  l2:\n    size: 2 KiB\n");
     await expectSameOnCommandLine(page, "mbg");
 
     await after(page, () => page.selectOption(`${control("chip.preset")} select`, "c80"));
