@@ -18,7 +18,8 @@ const built = {
   },
 };
 const plugins = process.env.npm_lifecycle_event === "test" ? [built] : [];
-const server = { deps: { external: [/\/dist\/(sim|models)\//] } };
+// A test must get the same instance of a plug-in as the simulator.
+const server = { deps: { external: [/\/dist\/(sim|models)\//, /\.mjs$/] } };
 
 export default defineConfig({
   test: {

@@ -139,6 +139,9 @@ export class Draft {
   private withModulesAsNames(written: unknown, key: Path, later: readonly Path[]): unknown {
     const selector = selectorOf(key);
     if (selector !== undefined && isModulePath(written)) return { [selector]: written };
+    // A key that is set below a bare name, as in `dram: ddr4-2666`, leaves the name.
+    const addsKey = (path: Path): boolean => startsWith(path, key) && (path[key.length] ?? "module") !== "module";
+    if (typeof written === "string" && key[0] === "chip" && later.some(addsKey)) return { name: written };
     if (!isMapping(written) || key.length > LIMITS.nestingDepth) return written;
     if (selector !== undefined && written.module !== undefined) {
       const { module, ...rest } = written;

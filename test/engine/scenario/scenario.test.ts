@@ -105,3 +105,12 @@ test.each([
   const { warnings } = await simulate(uniformVideo(4, 4, 4, "wavefront"), { set });
   expect(warnings).toEqual([expect.stringMatching(warning)]);
 });
+
+test("keeps a bare name when a key below it is set", async () => {
+  const chip = { preset: "tilepro64", memory: { dram: "ddr4-2666" } };
+  const { settings } = await loadScenario(
+    { chip, workload: { kind: "locks" } },
+    { set: { "chip.memory.dram.CL": 20 } },
+  );
+  expect(settings.chip.memory.dram).toMatchObject({ name: "ddr4-2666", CL: 20 });
+});

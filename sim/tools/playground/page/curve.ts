@@ -21,7 +21,7 @@ export function curveView({ label, path }: Control, data: SweepData, offer: Offe
   const metrics = first && !sweep.drivesBareMesh ? [...new Set([first, ...sweep.metrics])] : sweep.metrics;
   return [
     curveFigure("curves", `Sweep: ${label ?? path}`, sweep, metrics, [along]),
-    html("p", { class: "caption lines" }, [data.notes, data.noise || [], data.assumptions].flat().join("\n")),
+    html("p", { class: "caption lines" }, [data.noise || [], data.assumptions].flat().join("\n")),
     ...data.warnings.map((warning) => html("p", { class: "notice lines" }, `Warning: ${warning}`)),
     commandLine(`meshwave sweep ${offer.words} --out results --replace`),
     ...needs(offer, job),
