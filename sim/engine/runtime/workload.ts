@@ -51,6 +51,8 @@ export interface FrameWork<Frame extends BlockFrame = BlockFrame> {
   readonly ownBytes?: number;
   /** @internal In a sampled run: a chip with a data path fills them in, and one without replays them. */
   readonly stalls?: FrameStalls;
+  /** @internal Hears a number that depends on the cut: on each task's block and pinned core. */
+  hearCut?(digest: number): void;
   /** Adds the memory that a task touches. Without it, tasks touch none. */
   footprint?(task: TaskWork, into: Footprint): void;
 }
@@ -171,6 +173,8 @@ export interface DrivingWorkload {
 export interface Scheduling {
   readonly workload: ScheduledWorkload;
   readonly framesInFlight: number;
+  /** Whether the policy is a plug-in, whose cuts may depend on anything. */
+  readonly isPlugin: boolean;
   over(frames: ScheduledWorkload): DrivingWorkload;
 }
 

@@ -19,7 +19,7 @@ import type { ChosenValue, ModelContext } from "../runtime/model.ts";
 import type { PolicyContext } from "../runtime/policy.ts";
 import type { MeasuredRun } from "../runtime/summary.ts";
 import type { DrivingWorkload, ScheduledWorkload, Scheduling, WorkloadShape } from "../runtime/workload.ts";
-import { Draft } from "./draft.ts";
+import { Draft, isModulePath } from "./draft.ts";
 import { BASELINE_POLICY, SCENARIO_VERSION, scenarioFields } from "./fields.ts";
 import { HeldRecords } from "./held-records.ts";
 import { type Override, overridesFrom, valueAt } from "./overrides.ts";
@@ -298,6 +298,7 @@ export class Scenario {
     return {
       workload,
       framesInFlight: policy.framesInFlight ?? 1,
+      isPlugin: isModulePath(name),
       over: (frames) => ({ ...underPolicy(frames, this.catalog.kinds[kind], cores, name, createPolicy), prefetches }),
     };
   }

@@ -51,7 +51,7 @@ export function summaryText(scenario: Scenario, summary: Summary): string {
     summary.fps !== null && `${formatNumber(summary.fps)} fps`,
   );
   const { detailedFrames, errorBound } = summary.sampling;
-  if (errorBound === 0) add("Sampling", "none: the run is too short, or its frames are too unlike");
+  if (errorBound === 0) add("Sampling", "every frame in detail, since no small sample of them gave a safe estimate");
   if (errorBound) {
     const what = scenario.workload.isLive ? "a frame's mean time" : "the makespan";
     add(

@@ -80,6 +80,7 @@ export class RunAnalysis {
       givesUp: givenUp(figuresIn(measured)),
       bottleneck: makespanCycles === 0 ? null : (Object.keys(breakdown)[0] as Cause),
       live: measured.live,
+      sampling: measured.sampling,
       worstFrame: this.lateness.worstFrame(tasks),
       criticalPath: {
         breakdown,

@@ -1,6 +1,6 @@
 import type { CoreState, LinkRecord } from "../../engine/runtime/records.ts";
 import type { ResourceUse } from "../../engine/runtime/resources.ts";
-import type { LiveSummary } from "../../engine/runtime/summary.ts";
+import type { LiveSummary, SamplingSummary } from "../../engine/runtime/summary.ts";
 import type { Assumption } from "./assumptions.ts";
 import type { Cause } from "./causes.ts";
 import type { Stretch } from "./critical-path.ts";
@@ -41,6 +41,7 @@ export interface Explanation<W = string> {
   readonly givesUp: readonly string[];
   /** The largest cause; null for a run that takes no time. */
   readonly bottleneck: Cause | null;
+  readonly sampling: SamplingSummary;
   /** In a live run the clock sets the makespan, so these two say more than the critical path and the bounds. */
   readonly live: LiveSummary;
   readonly worstFrame: WorstFrame | null;

@@ -1,7 +1,7 @@
 import type { Warning } from "../../engine/parameters/warnings.ts";
 import type { Catalog } from "../../engine/runtime/catalog.ts";
 import { describeLink, describeResource, NEARLY_FULL } from "../../engine/runtime/resources.ts";
-import { counted, formatCount, formatPercent, formatSeconds } from "../../io/text/format.ts";
+import { counted, formatBound, formatCount, formatPercent, formatSeconds } from "../../io/text/format.ts";
 import { CAUSES, type Cause } from "./causes.ts";
 import { ARBITER, DECISIVE_SHARE } from "./changes.ts";
 import type { Explanation } from "./explanation.ts";
@@ -18,7 +18,7 @@ export const formatFactor = (factor: number): string => `${factor.toFixed(2)}×`
 /** A few plain sentences, of which the first names the bottleneck. */
 export function verdictOf(findings: Findings, saturated: boolean, policies: Catalog["policies"]): string[] {
   const { bottleneck, makespanCycles, criticalPath, lowerBounds } = findings;
-  if (findings.worstFrame) return liveVerdict(findings, findings.worstFrame);
+  if (findings.worstFrame) return [...liveVerdict(findings, findings.worstFrame), ...ofSampling(findings)];
   if (bottleneck === null) return ["The run takes no time."];
   const share = (cause: Cause): number => criticalPath.breakdown[cause] / makespanCycles;
   const parts = partsOf(findings);
@@ -41,7 +41,16 @@ export function verdictOf(findings: Findings, saturated: boolean, policies: Cata
     sentences.push(
       `The makespan is ${bound.ratio < 2 ? `${formatPercent(bound.ratio - 1)} above` : formatFactor(bound.ratio)} the highest lower bound, ${bound.name}.`,
     );
-  return [...sentences, ...advice(findings, policies), arbiterSentence(findings)].filter(Boolean);
+  return [...sentences, ...advice(findings, policies), arbiterSentence(findings), ...ofSampling(findings)].filter(
+    Boolean,
+  );
+}
+
+function ofSampling({ sampling: { errorBound } }: Findings): string[] {
+  if (!errorBound) return [];
+  return [
+    `The run was sampled, so its times are within ${formatBound(errorBound)}, and its waits for the mesh's links count as memory latency.`,
+  ];
 }
 
 /** The what-ifs come with the fewest missed frames first. */

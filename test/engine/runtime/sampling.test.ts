@@ -38,7 +38,7 @@ describe("a sampled run agrees with the run in detail", () => {
   it.each([
     ["messages", {}],
     ["barriers after flushes", { policy: "slice", "chip.memory.coherence": "program" }],
-    ["B frames and a ready queue", { policy: "dynamic", "workload.gop": "IBBP" }],
+    ["B frames and a ready queue", { policy: "dynamic", "workload.gop": "IBBP", "workload.cost.mean": "16000 cycles" }],
     ["loading ahead", { "policy.prefetch": true }],
     [
       "overlapping frames",
@@ -66,7 +66,7 @@ describe("a sampled run agrees with the run in detail", () => {
       (run) => run.prefetch.bytes + 1,
       (run) => run.energy.joules,
     ])
-      expect(errorOf(figureOf(sampled), figureOf(detailed)), String(figureOf)).toBeLessThan(0.08);
+      expect(errorOf(figureOf(sampled), figureOf(detailed)), String(figureOf)).toBeLessThan(0.05);
   });
 
   it("in the time that cores take to flush before a barrier", async () => {
@@ -91,6 +91,14 @@ describe("a sampled run agrees with the run in detail", () => {
     expect(sampled.sampling.detailedFrames).toBeLessThan(FRAMES);
     expect(errorOf(sampled.live.p50LatencyCycles, detailed.live.p50LatencyCycles)).toBeLessThan(0.02);
     expect(sampled.live.arrivedFrames).toBe(2 * FRAMES);
+    expect(sampled.warnings.filter((text) => text.startsWith("sampling"))).toEqual([]);
+  });
+
+  it("or warns, if a stream is so near its limit that the errors add up", async () => {
+    const set = { "workload.cost": { kind: "constant", value: "20000 cycles" } };
+    const { fps } = await simulate(SCENARIO, { set });
+    const { warnings } = await simulate(SCENARIO, { set: { ...set, "workload.live": { rate: `${fps} fps` } } });
+    expect(warnings).toContainEqual(expect.stringMatching(/^sampling: .*latencies may be \d+% off/));
   });
 
   it("in its speed-up, and in the load of each link and memory controller", async () => {
@@ -136,6 +144,18 @@ describe("a sampled run", () => {
     }
   });
 
+  it("samples a plug-in only if that cuts the excerpt as it cuts the whole run", async () => {
+    const boundWith = async (shift) => {
+      const coreOf = `(block) => (Math.floor(block / 8) + ${shift}) % 4`;
+      const text = `export default { create: () => ({ cut: (frame, plan) => plan.blocks({ coreOf: ${coreOf} }) }) };`;
+      const policy = { module: join(scratchFolder({ "rows.mjs": text }), "rows.mjs") };
+      const set = { policy, "workload.frames": 60, "workload.cost.mean": "1 ms" };
+      return (await simulate(SCENARIO, { set })).sampling.errorBound;
+    };
+    expect(await boundWith("1")).toBeGreaterThan(0);
+    expect(await boundWith("(frame.index < 40 ? 0 : 1)")).toBe(0);
+  });
+
   it("needs video through caches, and says so", async () => {
     const [sampled, detailed] = await both({ "chip.dataPath": "none" });
     expect(sampled.sampling).toEqual({ detailedFrames: null, errorBound: null });
@@ -146,7 +166,8 @@ describe("a sampled run", () => {
   it("can be explained, with what-ifs that are sampled too", async () => {
     const set = { "workload.frames": 55, "workload.size": { rows: 2, cols: 3 }, "workload.cost.mean": "1 ms" };
     const scenario = await loadScenario(SCENARIO, { set: { ...set, "chip.l2.size": "8 KiB" } });
-    const { whatIfs } = await explainScenario(scenario);
+    const { whatIfs, verdict } = await explainScenario(scenario);
+    expect(verdict.at(-1)).toMatch(/was sampled/);
     expect(whatIfs.filter(({ error }) => error?.includes("undefined"))).toEqual([]);
     expect(whatIfs.find(({ name }) => /equal/i.test(name)).speedup).toBeGreaterThan(1);
   });
@@ -175,8 +196,8 @@ describe("the plan", () => {
     return new SamplingPlan([{ workload }], 1, cacheFrames * ownBytes, framesInFlight);
   }
 
-  it("runs the first frames until the caches are full, and each sample after its references", async () => {
-    const plan = await planOf({ "workload.gop": "IBBP" }, 7);
+  it("runs the first frames until the caches have been filled twice, and each sample after its references", async () => {
+    const plan = await planOf({ "workload.gop": "IBBP" }, 3.5);
     plan.drawTests(6, new RandomStream(1, ""));
     expect(plan.excerpt.slice(0, 7)).toEqual([0, 1, 2, 3, 4, 5, 6]);
     expect([plan.isWarm(6), plan.isUsual(7)]).toEqual([false, true]);

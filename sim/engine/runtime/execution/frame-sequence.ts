@@ -94,6 +94,7 @@ export class FrameSequence {
     this.open.push(open);
     for (const fault of this.cut(open, unfinished))
       this.run.warn(`Policy ${this.schedule.policyName} ${fault}, so what that costs is missing from the results.`);
+    open.work.hearCut?.(this.schedule.tasks.digestFrom(open.firstTask));
     this.tasks += open.tasks;
     this.checkTaskLimit();
     return open;

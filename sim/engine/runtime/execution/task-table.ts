@@ -97,6 +97,14 @@ export class TaskTable {
     this.next += saved.length >> FIELD_BITS;
   }
 
+  /** A hash of the blocks and pinned cores of the tasks from `first` on. */
+  digestFrom(first: number): number {
+    let digest = 0;
+    for (let task = first; task < this.next; task++)
+      digest = Math.imul(digest ^ this.blockOf(task), 0x01000193) + this.pinnedCoreOf(task);
+    return digest;
+  }
+
   frameOf(task: number): OpenFrame {
     return this.frames[this.fields[this.startOf(task) | FRAME]];
   }

@@ -88,6 +88,18 @@ export class Detail {
     this.countedCycles.delete(this.samples.get(frame) as Sample);
   };
 
+  /** A frame that warms the caches pushes out lines that the next one would have written back, so these share the writes. */
+  shareWritesAmong(frames: readonly FrameOutline[]): void {
+    const counts = frames.map((frame) => (this.samples.get(frame) as Sample).counts);
+    const blocks = frames.reduce((sum, frame) => sum + frame.blocks, 0);
+    const writes = counts.reduce((sum, own) => sum + own["memory.writes"], 0);
+    const { bytes, reads, writes: allWrites } = this.summary.memory;
+    for (const [at, own] of counts.entries()) {
+      own["memory.writes"] = (writes * frames[at].blocks) / blocks;
+      own["memory.bytes"] = ((own["memory.reads"] + own["memory.writes"]) * bytes) / (reads + allWrites);
+    }
+  }
+
   /** A frame of the whole run takes this sample's stalls, and so its counts. */
   use({ stalls, counts }: Sample): FrameStalls {
     for (const [name, count] of Object.entries(counts)) this.used[name] = (this.used[name] ?? 0) + count;

@@ -1,11 +1,11 @@
 import { amended } from "../amended.ts";
 import type { BlockFrame } from "../frame.ts";
 import { NOT_LIVE } from "../summary.ts";
-import type { LiveTally, ScheduledWorkload } from "../workload.ts";
+import type { FrameWork, LiveTally, ScheduledWorkload } from "../workload.ts";
 import type { FrameOutline, SamplingPlan } from "./plan.ts";
-import type { FrameStalls } from "./stalls.ts";
 
-export type StallsOf = (frame: FrameOutline) => FrameStalls | undefined;
+/** What a run adds to each frame. */
+export type Additions = (frame: FrameOutline) => Pick<FrameWork, "stalls" | "hearCut">;
 
 const NO_TALLY: LiveTally = {
   add: () => {},
@@ -16,7 +16,7 @@ const NO_TALLY: LiveTally = {
 export function withStalls(
   whole: ScheduledWorkload,
   { outlines }: SamplingPlan,
-  stallsOf: StallsOf,
+  additionsTo: Additions,
   indices?: readonly number[],
 ): ScheduledWorkload {
   const ofStream = (workload: ScheduledWorkload, stream: number): ScheduledWorkload =>
@@ -33,7 +33,7 @@ export function withStalls(
           const index = indices?.[place] ?? place;
           const work = workOf(index);
           const frame = indices ? renumbered(work.frame, places) : work.frame;
-          return amended(work, { frame, stalls: stallsOf(outlines[stream][index]) });
+          return amended(work, { frame, ...additionsTo(outlines[stream][index]) });
         };
       },
     });

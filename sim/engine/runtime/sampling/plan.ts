@@ -23,8 +23,8 @@ export class SamplingPlan {
   readonly outlines: readonly (readonly FrameOutline[])[];
   /** Frames of the longest stream. */
   readonly length: number;
-  /** The first frames, which find the caches partly empty, and so are like no later one. */
-  private readonly coldFrames: number;
+  /** As many frames as the caches hold. */
+  private readonly cachedFrames: number;
   /** Those that stand for the others, and those that test how well they do. */
   private readonly samples: number[];
   readonly tests: number[] = [];
@@ -51,14 +51,17 @@ export class SamplingPlan {
     });
     this.length = Math.max(...this.outlines.map(({ length }) => length));
     const bytesPerIndex = this.outlines.reduce((sum, [first]) => sum + first.ownBytes, 0);
-    this.coldFrames = Math.max(framesInFlight, Math.ceil(cacheBytes / bytesPerIndex));
+    this.cachedFrames = cacheBytes / bytesPerIndex;
     const usual = this.outlines.flat().filter(({ index }) => this.isUsual(index));
     this.samples = byPatternAndWork(usual).flatMap((frames) => middlesOf(frames).map(({ index }) => index));
   }
 
-  /** False for the cold frames, and for the last ones of overlapping frames, which have more of the chip. */
+  /**
+   * False for the first frames: write-backs reach their lasting rate only once the caches have been filled twice. False
+   * too for the last ones of overlapping frames, which have more of the chip.
+   */
   isUsual(index: number): boolean {
-    return index >= this.coldFrames && index <= this.length - this.framesInFlight;
+    return index >= Math.max(this.framesInFlight, 2 * this.cachedFrames) && index <= this.length - this.framesInFlight;
   }
 
   /** Adds random frames, one from each stretch of the run, until there are `count` tests. Returns the excerpt's length. */
@@ -83,7 +86,10 @@ export class SamplingPlan {
   /** The frames that must run before one, for the caches to hold what they do in the whole run, and those beside it. */
   private companyOf(index: number, framesInFlight: number): number[] {
     const references = this.outlines.flatMap((frames) => frames[index]?.references ?? []).filter((at) => at >= 0);
-    const before = Math.max(framesInFlight, Math.min(this.coldFrames, index - Math.min(index, ...references)));
+    const before = Math.max(
+      framesInFlight,
+      Math.min(Math.ceil(this.cachedFrames), index - Math.min(index, ...references)),
+    );
     return [...references, ...Array.from({ length: before + framesInFlight }, (_, at) => index - before + at)];
   }
 

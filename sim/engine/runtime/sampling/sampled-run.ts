@@ -3,13 +3,15 @@
 import { RandomStream } from "../../kernel/random.ts";
 import { amended } from "../amended.ts";
 import type { ChipDesign } from "../chip.ts";
-import type { Subscriber } from "../records.ts";
+import { combineSubscribers, type Subscriber } from "../records.ts";
 import { type ChipSummary, type MeasuredRun, UNUSED_CHIP } from "../summary.ts";
 import { type DrivingWorkload, type Scheduling, streamsOf } from "../workload.ts";
+import { Backlog } from "./backlog.ts";
 import { errorBoundOf, FrameTimes } from "./bound.ts";
 import { Detail, type Sample } from "./detail.ts";
-import { type StallsOf, withStalls } from "./excerpt.ts";
+import { type Additions, withStalls } from "./excerpt.ts";
 import { type FrameOutline, likenessAmong, SamplingPlan } from "./plan.ts";
+import type { FrameStalls } from "./stalls.ts";
 
 /** The largest bound that a run accepts. */
 const TOLERANCE = 0.02;
@@ -24,13 +26,15 @@ interface Options {
   readonly onProgress?: (share: number) => void;
 }
 
+type StallsOf = (frame: FrameOutline) => FrameStalls | undefined;
+
 type Simulate = (run: { seed: number; chip: ChipDesign; workload: DrivingWorkload }, options: Options) => MeasuredRun;
 
 /** Subscribers hear only the last run, which has all the frames. */
 export function sampledRun(
   { seed, chip }: { readonly seed: number; readonly chip: ChipDesign },
-  { workload, framesInFlight, over }: Scheduling,
-  { subscribers, onProgress }: Options,
+  { workload, framesInFlight, isPlugin, over }: Scheduling,
+  { subscribers = [], onProgress }: Options,
   simulate: Simulate,
 ): MeasuredRun {
   const random = new RandomStream(seed, "sampling");
@@ -44,10 +48,17 @@ export function sampledRun(
     events += measured.events;
     return { ...measured, events };
   };
+  // A plug-in may go by a frame's number or by all before it, and so cut the excerpt otherwise than the whole run.
+  const wholeCuts = new Map<FrameOutline, number>();
+  const cutOtherwise = new Set<FrameOutline>();
+  const untold = withoutMemory(chip, () => UNUSED_CHIP);
+  const noting: Additions = (frame) => ({ hearCut: (digest) => wholeCuts.set(frame, digest) });
+  if (isPlugin) run(untold, over(withStalls(workload, plan, noting)), 0.1);
   const runExcerpt = (chip: ChipDesign, times: FrameTimes, stallsOf: StallsOf, weight: number): MeasuredRun => {
-    const opened: StallsOf = (frame) => {
+    const opened: Additions = (frame) => {
       times.opened(frame);
-      return stallsOf(frame);
+      const hearCut = (digest: number) => digest === (wholeCuts.get(frame) ?? digest) || cutOtherwise.add(frame);
+      return { stalls: stallsOf(frame), hearCut };
     };
     const excerpt = over(withStalls(workload, plan, opened, plan.excerpt));
     const start: DrivingWorkload["start"] = (context) => {
@@ -63,11 +74,11 @@ export function sampledRun(
     const { prefetch } = runExcerpt(detail.watching(chip), detailed, detail.opened, EXCERPT_PROGRESS);
 
     const warm = new Set([...detailed.spans.keys()].filter(({ index }) => plan.isWarm(index)));
+    if ([...warm].some((frame) => cutOtherwise.has(frame))) break;
     const likeOf = likenessAmong([...warm], random);
     // The frames that overlap a test are estimated too, unless their own references are missing.
     const ofAnother: StallsOf = (frame) =>
       detail.samples.get((plan.isWarm(frame.index, 1) && likeOf(frame)) || frame)?.stalls;
-    const untold = withoutMemory(chip, () => UNUSED_CHIP);
     runExcerpt(untold, estimated, ofAnother, 0);
     // On a clock, the rate of computing is the same whatever the error, and each frame's own time is what counts.
     const errorBound = errorBoundOf(detailed.ofTests(), estimated.ofTests(workload.pace ? estimated : detailed));
@@ -79,10 +90,19 @@ export function sampledRun(
     }
     // A live excerpt may have dropped all the frames of a pattern.
     if (errorBound <= TOLERANCE && ![...samples.values()].includes(undefined)) {
-      const replaying = withStalls(workload, plan, (frame) => detail.use(samples.get(frame) as Sample));
-      const measured = run(withoutMemory(chip, detail.finish), over(replaying), 1, subscribers);
+      detail.shareWritesAmong([...detailed.spans.keys()].filter(({ index }) => plan.isUsual(index)));
+      const replaying = withStalls(workload, plan, (frame) => ({ stalls: detail.use(samples.get(frame) as Sample) }));
+      const backlog = new Backlog();
+      const measured = run(withoutMemory(chip, detail.finish), over(replaying), 1, [backlog, ...subscribers]);
+      const doubts = backlog.warnings(errorBound, measured.live.maxLatencyCycles);
+      for (const { text } of doubts) combineSubscribers(subscribers).warning?.(text);
       const sampling = { detailedFrames: detail.samples.size, errorBound };
-      return { ...measured, prefetch: detail.scaled(prefetch, () => "l1.accesses"), sampling };
+      return {
+        ...measured,
+        prefetch: detail.scaled(prefetch, () => "l1.accesses"),
+        sampling,
+        warnings: [...measured.warnings, ...doubts],
+      };
     }
     // The bound shrinks with the root of the number of tests.
     tests = Math.ceil(tests * Math.max(2, (errorBound / TOLERANCE) ** 2 || 0));

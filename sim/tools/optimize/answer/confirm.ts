@@ -8,7 +8,7 @@ export function errorBoundOfTrial({ runs }: Trial): number {
 
 /**
  * The trials, once the best has run in detail. So has each better one that missed a constraint by less than its bound on
- * the error. Either may change which is best.
+ * the error, or whose latencies that does not bound. Either may change which is best.
  */
 export async function confirmed(
   sampled: readonly Trial[],
@@ -20,7 +20,11 @@ export async function confirmed(
     const ranked = rank(trials, question);
     const doubtful = ranked.find(({ trial, miss, merits }, place) => {
       const bound = errorBoundOfTrial(trial);
-      return bound > 0 && (place === 0 || (miss > 0 && miss <= bound && !covers(ranked[0].merits, merits)));
+      const isUnbounded = trial.runs.some(({ codedWarnings }) =>
+        codedWarnings.some(({ code, paths }) => code === "modelLimit" && paths[0] === "sampling"),
+      );
+      const mayMeet = miss > 0 && (miss <= bound || isUnbounded);
+      return bound > 0 && (place === 0 || (mayMeet && !covers(ranked[0].merits, merits)));
     });
     if (doubtful === undefined) return trials;
     const { trial } = doubtful;

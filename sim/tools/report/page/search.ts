@@ -1,5 +1,4 @@
 import * as Plot from "@observablehq/plot";
-import { formatPercent } from "../../../io/text/format.ts";
 import type { Optimization, TriedPoint } from "../../optimize/answer/optimization.ts";
 import {
   answerSentences,
@@ -28,8 +27,6 @@ export function searchPage(data: SearchData): HTMLElement[] {
   const { name, description, found, sweep } = data;
   const { objectives, best, nearest, front, runnersUp, noise, warnings } = found;
   const winner = best ?? nearest;
-  const errorBound = winner?.summary.sampling?.errorBound;
-  const sampled = errorBound ? `Its run was sampled, and is within ${formatPercent(errorBound)} of a full one.` : "";
   const measures = measuresOf(found, data.axes);
   const [id, title, points] =
     objectives.length > 1 && best
@@ -37,7 +34,7 @@ export function searchPage(data: SearchData): HTMLElement[] {
       : ["leaders", best ? "The best and the runners-up" : "The nearest points", winner ? [winner, ...runnersUp] : []];
   const paragraphs = (lines: readonly string[]): HTMLElement[] => lines.map((line) => html("p", {}, line));
   return [
-    pageHeader({ name, lines: [description, ...answerSentences(found), sampled, ...noise], figures: [], warnings }),
+    pageHeader({ name, lines: [description, ...answerSentences(found), ...noise], figures: [], warnings }),
     html("div", { class: "pairs" }, tradeOffFigure(found, measures), courseFigure(found, measures[0])),
     tableSection(id, title, () => rowsOf(found, points), textTable(tableOf(found, points), Infinity)),
     section("limits", `What limits the ${best ? "best" : "nearest"} point`, [], ...paragraphs(winner?.limits ?? [])),

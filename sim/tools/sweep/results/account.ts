@@ -72,7 +72,8 @@ export function notesOf(account: Account): string[] {
   const notes = Object.entries(counts).flatMap(([what, count]) =>
     count <= 0 ? [] : count === samples.length ? what : `${count} of ${samples.length} seeds ${what}`,
   );
-  return errorBound === 0 ? notes : [...notes, `sampled, within ${Math.ceil(100 * errorBound)}%`];
+  const what = account.metric === "seconds" ? "" : "frame times ";
+  return errorBound === 0 ? notes : [...notes, `sampled, ${what}within ${Math.ceil(100 * errorBound)}%`];
 }
 
 /** What stands in place of a figure that the point lacks; empty if the figure just does not apply. */

@@ -1,6 +1,7 @@
 import {
   chosenText,
   counted,
+  formatBound,
   formatCount,
   formatNumber,
   formatPercent,
@@ -46,7 +47,7 @@ export async function runPage(run: RunData, whyMissing = notWritten): Promise<HT
   // Older folders have none.
   const { errorBound, detailedFrames } = summary.sampling ?? {};
   if (errorBound) {
-    const text = `Memory was simulated for ${detailedFrames} of ${counted(Number(summary.frames), "frame")}. The makespan is within ${formatPercent(errorBound)} of a full run's, with 95% confidence. The other frames' waits for memory, the chip's counts and its energy are estimates.`;
+    const text = `Memory was simulated for ${detailedFrames} of ${counted(Number(summary.frames), "frame")}. ${summary.live?.arrivedFrames ? "A frame's mean time" : "The makespan"} is within ${formatBound(errorBound)} of a full run's, with 95% confidence. The other frames' waits for memory, the chip's counts and its energy are estimates.`;
     parts.push(notice("sampled", "A sampled run", text));
   }
   if (run.part) {
