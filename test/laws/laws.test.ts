@@ -10,7 +10,6 @@ import {
   sweepScenario,
 } from "../../sim/index.ts";
 import { CSV_TRACES } from "../../sim/io/output/trace-files.ts";
-import { packagePath } from "../../sim/io/package.ts";
 import { scratchFolder } from "../support/cli.ts";
 import { parseUnusedWarning } from "../support/warnings.ts";
 import { csv, PACKET_COLUMNS, packetRow, TRANSFER_COLUMNS, transferRow } from "./files.ts";
@@ -161,8 +160,9 @@ law(
     const runUnder = async (model) => {
       const tasks = [];
       const options = { baseline: true, subscribers: [{ task: (task) => tasks.push(task) }] };
+      // A key of the mesh may decide what auto takes, so auto names fewer that had no effect.
       const { warnings, ...summary } = await run(changed(meshed, { "chip.mesh.model": model }), options);
-      return { ...summary, tasks, warnings: warnings.filter((warning) => !/nothing crossed the mesh/.test(warning)) };
+      return { ...summary, tasks, warnings: warnings.filter((warning) => !parseUnusedWarning(warning)) };
     };
     const auto = await runUnder("auto");
     const { "chip.mesh.model": model, ...chosen } = auto.chosen;
@@ -171,7 +171,7 @@ law(
     return [
       ...differences({ ...auto, chosen }, await runUnder(model)),
       ...(isFar ? [`${auto.makespanCycles} cycles, and ${flit.makespanCycles} under flit`] : []),
-      ...auto.warnings.filter((warning) => /too busy|only .*flit/.test(warning)),
+      ...auto.warnings.filter((warning) => /too busy|times well/.test(warning)),
     ];
   },
   { share: 0.5 },
@@ -236,6 +236,9 @@ function* pluggableIn(fields, prefix, expression) {
   }
 }
 
+// Node loads a plug-in as it is, so that cannot import TypeScript.
+globalThis.LAW_FIELDS = FIELDS;
+
 /** On noc1, the built-in xy and yx change places, and a plug-in stays as it is. A plug-in's multicasts follow the xy tree. */
 const canCopyRouting = ({ chip: { mesh }, workload }) =>
   mesh.networks !== "opposed" &&
@@ -258,8 +261,7 @@ law(
       if (!name || (path === "chip.mesh.routing" && !canCopyRouting(settings))) continue;
       const module = saved(
         "mjs",
-        `import { FIELDS } from ${JSON.stringify(packagePath("test/laws/values.ts"))};
-const { parameters, create } = FIELDS.${declaration}.variants["${name}"];
+        `const { parameters, create } = globalThis.LAW_FIELDS.${declaration}.variants["${name}"];
 export default { parameters, create };\n`,
       );
       const copy = await unlessRefused(() =>

@@ -33,7 +33,11 @@ export const dram: Part<DramKeys & CoreKeys & NetworkKeys & { transfer: { engine
       : `nothing went through the caches${otherPathNote(settings, "cache")}`;
     return {
       build: (chip) => ({
-        finish: (makespanCycles) => ({ dram: dramIfUsed(chip)?.finish(makespanCycles) ?? UNUSED_CHIP.dram }),
+        finish(makespanCycles) {
+          // Banks that opened no row have no counts, whether or not they were built.
+          const counts = dramIfUsed(chip)?.finish(makespanCycles);
+          return { dram: counts?.rowMisses ? counts : UNUSED_CHIP.dram };
+        },
         nameUnusedKeys: ({ l1 }) => unused(KEYS, reason, l1.accesses === 0 && dramIfUsed(chip) === undefined),
       }),
     };

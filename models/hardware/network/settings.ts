@@ -163,9 +163,9 @@ export function virtualNetworksOf(settings: MeshSettings, routing: Routing, netw
 /** The keys of `mesh` that `packet` cannot tell from their defaults at these values, each with the reason. */
 function keysThatPacketIgnores(settings: MeshSettings): [key: string, reason: string][] {
   const { routing, virtualChannels, bufferFlits, poolFlits = Infinity, creditCycles, finiteBuffers } = settings;
-  const covers = (credit: number, flits: number): boolean =>
-    !finiteBuffers && !hasShallowBuffers({ ...settings, creditCycles: credit, bufferFlits: flits });
   const isPoolTight = bufferFlits > poolFlits + 1;
+  const covers = (credit: number, flits: number): boolean =>
+    !finiteBuffers && !isPoolTight && !hasShallowBuffers({ ...settings, creditCycles: credit, bufferFlits: flits });
   const channels = "only the flit model tells channels apart";
   const buffers = "buffers that cover a credit's round trip matter only with mesh.model: flit";
   const gain = "with buffers this deep, only chip.mesh.model: flit can tell what more channels gain";

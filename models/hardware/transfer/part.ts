@@ -85,7 +85,7 @@ function build(chip: TransferContext, hasEngines: boolean, context: ModelContext
       unused(SHORT_WRITE_KEYS, "no engine wrote to DRAM", !dramWrite);
       const forTasks = [
         ...(hasEngines ? [] : ["transfer.issue", "transfer.localMemory"]),
-        ...NETWORK_KEYS,
+        ...(engines?.seen.onKeysNetwork ? [] : NETWORK_KEYS),
         "transfer.urgentFirst",
       ];
       unused(forTasks, "no task's data went through the transfer controller", !path?.wasUsed);

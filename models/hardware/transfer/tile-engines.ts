@@ -40,7 +40,7 @@ export class PerTileEngines implements TileEngines, DirectedTransferPort {
   readonly issueCycles: number;
   readonly retargetCycles: number;
   /** The kinds of transfer that there have been. */
-  readonly seen = { ofProgram: false, profiled: false, multicast: false, dramWrite: false };
+  readonly seen = { onKeysNetwork: false, ofProgram: false, profiled: false, multicast: false, dramWrite: false };
   private readonly networks: readonly Network[];
   /** By network; none unless multicasts reserve their path. */
   private readonly paths: readonly MulticastPaths[];
@@ -102,6 +102,7 @@ export class PerTileEngines implements TileEngines, DirectedTransferPort {
   ): void {
     const { loadNetwork, storeNetwork } = this.chipContext.settings.transfer;
     const [kind, network] = outbound ? (["write", storeNetwork] as const) : (["read", loadNetwork] as const);
+    this.seen.onKeysNetwork = true;
     this.start(core, { kind, network, remoteTiles: [], bytes, address }, done, token);
   }
 

@@ -152,13 +152,17 @@ export class Scenario {
 
   /** @internal With the given keys that could not have changed `run`, and the run's own. */
   warningsAfter(run: MeasuredRun | undefined): Warning[] {
-    const [{ document }, { fixedModel }] = [this.draft, this];
+    const { document } = this.draft;
+    // Any key of the mesh may be why `auto` took flit.
+    const choosing = { packet: MESH_MODEL, flit: "chip.mesh." }[String(this.fixedModel[MESH_MODEL])];
     const given = [...this.values.keys()].flatMap((dotted) => {
       const path = dotted.split(".");
       // A bare name, as in `replacement: fifo`, is given by the key above it. A list counts as one key.
       const end = path.findIndex((_, index) => !isMapping(valueAt(document, path.slice(0, index + 1))));
       const written = path.slice(0, end + 1);
-      return valueAt(document, written) === undefined || dotted in fixedModel ? [] : [written.join(".")];
+      return valueAt(document, written) === undefined || (choosing && dotted.startsWith(choosing))
+        ? []
+        : [written.join(".")];
     });
     const ofFiles = [...this.opened].flatMap(([key, file]) =>
       (file.warnings?.() ?? []).map((text) => settingWarning(key, text)),

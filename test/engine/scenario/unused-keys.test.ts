@@ -252,3 +252,18 @@ it.each(Object.entries(CASES))("a key is named if and only if it changes nothing
   }
   expect({ falseAlarms, missed }).toEqual({ falseAlarms: [], missed: [] });
 });
+
+it("the network of a tile's loads has an effect on bare requests", async () => {
+  const chip = { preset: "wormhole", cores: 1, transfer: { loadNetwork: "noc1" } };
+  const [think, bytes] = ["100 cycles", "64 B"].map((value) => ({ kind: "constant", value }));
+  expect(unusedIn(await simulate({ chip, workload: { kind: "requests", count: 1, think, bytes } }))).toEqual([]);
+});
+
+it("banks that nothing reached have no counts, with or without prefetch", async () => {
+  const chip = { preset: "tile64", cores: 2, memory: { dram: "ddr4-2666" } };
+  const file = join(scratchFolder({ "g.dot": "digraph { a [size=9]; b [size=9]; a -> b }" }), "g.dot");
+  for (const prefetch of [false, true]) {
+    const { dram } = await simulate({ chip, workload: { kind: "graph", file }, policy: { name: "heft", prefetch } });
+    expect(dram).toEqual({ rowHits: null, rowMisses: null, bankCycles: null });
+  }
+});

@@ -57,6 +57,11 @@ test("auto gives no mesh to a chip without one, and is never said to have had no
   expect([quiet.mesh.packets, quiet.warnings.join()]).toEqual([0, expect.not.stringContaining(MODEL)]);
 });
 
+test("a key that made auto take flit is not said to have had no effect", async () => {
+  const { chosen, warnings } = runScenario(await load({ "chip.mesh.multicastChannels": 1 }), { baseline: false });
+  expect([chosen[MODEL], warnings.join()]).toEqual(["flit", expect.not.stringContaining("multicastChannels")]);
+});
+
 describe("a plug-in that counts its runs", () => {
   const BURST = `export default {
   parameters: { packets: { type: "integer", description: "" }, sources: { type: "integer", description: "" } },

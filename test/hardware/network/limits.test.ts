@@ -92,7 +92,7 @@ describe("the packet mesh beside the flit mesh", () => {
   });
 
   it("warns of a pool that cuts a buffer short", async () => {
-    const chip = { preset: "tile64", mesh: { poolFlits: 1 } };
+    const chip = { preset: "tile-gx36", mesh: { poolFlits: 4, creditCycles: 2 } };
     expect((await loadScenario({ chip, workload: { kind: "traffic" } })).warnings).toEqual([
       expect.stringContaining("only the flit model times well"),
     ]);
