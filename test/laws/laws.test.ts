@@ -239,9 +239,10 @@ function* pluggableIn(fields, prefix, expression) {
 // Node loads a plug-in as it is, so that cannot import TypeScript.
 globalThis.LAW_FIELDS = FIELDS;
 
-/** On noc1, the built-in xy and yx change places, and a plug-in stays as it is. A plug-in's multicasts follow the xy tree. */
+/** On noc1, the built-in xy and yx change places, and a plug-in stays as it is. A plug-in's multicasts follow the xy tree, and under auto it takes flit. */
 const canCopyRouting = ({ chip: { mesh }, workload }) =>
   mesh.networks !== "opposed" &&
+  mesh.model !== "auto" &&
   !(["yx", "o1turn"].includes(mesh.routing.name) && /rect|multicast/.test(workload.file?.text()));
 
 law(

@@ -164,8 +164,11 @@ export function virtualNetworksOf(settings: MeshSettings, routing: Routing, netw
 function keysThatPacketIgnores(settings: MeshSettings): [key: string, reason: string][] {
   const { routing, virtualChannels, bufferFlits, poolFlits = Infinity, creditCycles, finiteBuffers } = settings;
   const isPoolTight = bufferFlits > poolFlits + 1;
+  const extraCycles = settings.networks === "opposed" ? settings.noc1ExtraCreditCycles : 0;
   const covers = (credit: number, flits: number): boolean =>
-    !finiteBuffers && !isPoolTight && !hasShallowBuffers({ ...settings, creditCycles: credit, bufferFlits: flits });
+    !finiteBuffers &&
+    !isPoolTight &&
+    !hasShallowBuffers({ ...settings, creditCycles: credit + extraCycles, bufferFlits: flits });
   const channels = "only the flit model tells channels apart";
   const buffers = "buffers that cover a credit's round trip matter only with mesh.model: flit";
   const gain = "with buffers this deep, only chip.mesh.model: flit can tell what more channels gain";

@@ -267,3 +267,8 @@ it("banks that nothing reached have no counts, with or without prefetch", async 
     expect(dram).toEqual({ rowHits: null, rowMisses: null, bankCycles: null });
   }
 });
+
+it("credits matter where only noc1's outlast the buffers", async () => {
+  const chip = { preset: "wormhole", mesh: { model: "packet", finiteBuffers: false, creditCycles: 3 } };
+  expect(unusedIn(await loadScenario({ chip, workload: { kind: "locks" } }))).not.toContain("chip.mesh.creditCycles");
+});
