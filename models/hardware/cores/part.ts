@@ -39,7 +39,7 @@ export const cores: Part<CoreKeys & ThreadKeys> = {
     if (coreSpeeds.length === 0) refuse("coreSpeeds", "is empty. Give at least one speed, as in [2, 1].");
     if (coreSpeeds.length > count)
       warn("coreSpeeds", `has ${coreSpeeds.length} speeds, and the ${count} cores take only the first of them.`);
-    unused("coreSpeeds", "no core computed", (run) => run.workCycles === 0);
+    unused("coreSpeeds", "no core computed", (run) => run.workCycles === 0 && run.equivalentCores === run.cores);
     const nameUnusedKeys = ({ l1, transfer }: ChipSummary, hasUncachedAtomics: boolean): void => {
       const wasUsed = { cache: l1.accesses > 0, dma: transfer.requests > 0, none: true }[dataPath];
       // The path also decides whether the controller has a place on the mesh, whether threads slow each other, and how cores synchronise.
