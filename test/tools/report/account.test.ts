@@ -86,9 +86,8 @@ test("a study says which points were sampled, and which took which mesh model", 
     taking(cores, { meshModel: cores < 3 ? "packet" : "flit", "sampling.errorBound": cores === 2 ? 0.012 : 0 }),
   );
   expect(studyText(...study).notes).toEqual([
-    "At chip.cores 1, 2: auto took the mesh model packet",
     "At chip.cores 2: sampled, within 2%",
-    "At chip.cores 3: auto took the mesh model flit",
+    "At chip.cores 3: auto took the mesh model flit, and packet at its other points",
   ]);
   const data = studyData({}, ...study);
   expect(data.points.map((point) => new Sweep(data).rowOf(point, []))).toMatchObject([

@@ -43,8 +43,8 @@ export class NoiseCheck {
     const test = `${this.measure} along ${along}${hasSpread ? " (paired by seed, 95%)" : ""}`;
     const paragraphs = [...this.doubts].map(([doubt, { count, lines }]) => {
       const share = `${formatCount(count)} of ${formatCount(comparisons)}`;
-      const file = plan.seeds.length > 1 ? " in comparisons.csv" : "";
-      const more = count > MAX_LINES ? [`and ${formatCount(count - MAX_LINES)} more${file}`] : [];
+      if (plan.seeds.length === 1 && count > MAX_LINES) return `Comparisons of ${test} that are ${doubt}: ${share}.`;
+      const more = count > MAX_LINES ? [`and ${formatCount(count - MAX_LINES)} more in comparisons.csv`] : [];
       return [`Comparisons of ${test} that are ${doubt}, ${share}:`, ...lines, ...more].join("\n  ");
     });
     if (this.hasRepeats && !hasSpread)

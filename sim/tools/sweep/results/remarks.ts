@@ -3,6 +3,7 @@ import { type Account, notesOf } from "./account.ts";
 
 const MAX_KINDS = 8;
 const MAX_NAMED = 8;
+const AUTO = "auto took the mesh model";
 
 /** The points that remarks may be about: a study, one of its parts, or a chart's slice. */
 export interface NamedGrid {
@@ -58,6 +59,8 @@ class PointSet {
 export class Remarks {
   private readonly kinds = new Map<string, { first: string; runs: number; varies: boolean; at: PointsByGrid }>();
   private others = 0;
+  /** That is the usual choice, so its points are not named. */
+  private tookPacket = false;
 
   /** A run's message, which is like those that differ only in their numbers. Takes the points in order. */
   add(text: string, grid: NamedGrid, coordinates: readonly number[], key = text.replace(/\d+([.,]\d+)*/g, "0")): void {
@@ -75,7 +78,8 @@ export class Remarks {
   /** A point's notes, and the mesh model that it took. One that failed altogether has its error instead. */
   addNotes(account: Account, grid: NamedGrid, coordinates: readonly number[]): void {
     if (account.failed === account.samples.length) return;
-    const model = account.meshModel ? [`auto took the mesh model ${account.meshModel}`] : [];
+    const model = account.meshModel.includes("flit") ? [`${AUTO} ${account.meshModel}`] : [];
+    this.tookPacket ||= account.meshModel === "packet";
     for (const note of [...notesOf(account), ...model]) this.add(note, grid, coordinates, note);
   }
 
@@ -84,6 +88,9 @@ export class Remarks {
       const where = [...at.values()].map(({ text }) => text).join("; ");
       return `At ${where}${countsRuns ? `, ${counted(runs, "run")}` : ""}${varies ? ", such as" : ""}: ${first}`;
     });
+    const ofAuto = [...this.kinds.keys()].findLastIndex((key) => key.startsWith(AUTO));
+    if (this.tookPacket && ofAuto >= 0) lines[ofAuto] += ", and packet at its other points";
+    else if (this.tookPacket) lines.push(`${AUTO} packet`);
     return this.others > 0 ? [...lines, `and ${formatCount(this.others)} more, which results.csv lists`] : lines;
   }
 }
