@@ -255,25 +255,26 @@ export class VirtualChannelFabric implements Fabric {
 
   /** The tail has left `channel`. */
   private release(channel: number): void {
-    const { routers, context } = this;
+    const { routers } = this;
     const link = routers.output[channel];
-    const { traffic, dst } = routers.front(channel);
-    const isRead =
-      traffic === "read" &&
-      routers.endOf[link] === End.sink &&
-      routers.virtualNetworks[1] !== routers.virtualNetworks[0];
-    if (isRead && this.waitingResponses[dst] >= context.settings.bufferFlits)
-      this.closedChannels[dst] |= routers.wanted[channel];
+    if (routers.endOf[link] === End.sink) this.eject(channel, link);
     else routers.held[link] ^= routers.wanted[channel];
     routers.target[channel] = NONE;
     routers.wanted[channel] = 0;
-    if (routers.endOf[link] === End.sink) {
-      this.arrivals.expect(context, routers.packet[channel], this.simulation.now + context.settings.hopCycles);
-    }
     if (routers.endOf[channel >> routers.indexBits] < End.firstCopyQueue || this.isIdle(channel)) return;
     const nextCopy = routers.front(channel);
     routers.flits[channel] += nextCopy.storedFlits;
     nextCopy.storedFlits = 0;
+  }
+
+  private eject(channel: number, link: number): void {
+    const { routers, context } = this;
+    const { id, traffic, dst } = routers.front(channel);
+    const isRead = traffic === "read" && routers.virtualNetworks[1] !== routers.virtualNetworks[0];
+    if (isRead && this.waitingResponses[dst] >= context.settings.bufferFlits)
+      this.closedChannels[dst] |= routers.wanted[channel];
+    else routers.held[link] ^= routers.wanted[channel];
+    this.arrivals.expect(context, id, this.simulation.now + context.settings.hopCycles);
   }
 
   private returnCredit(channel: number): void {
