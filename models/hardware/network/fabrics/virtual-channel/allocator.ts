@@ -3,19 +3,9 @@ import type { Packet } from "../../packet.ts";
 import { turnsFrom } from "../../topology.ts";
 import { Port } from "../../wasm/grid.ts";
 import type { FabricContext } from "../fabric.ts";
+import { roundOf } from "./islip.ts";
 import { KnownRoutes, RouteQuery } from "./route-query.ts";
-import { Choices, NO_BID, type Routers } from "./routers.ts";
-
-// Bids and offers are integers of which the least wins, with the channel in the low bits. Above it, a bid has the
-// input's place in the round robin, whether the flit is a head, and the channel's place; an offer has the output's
-// place and its port.
-const CHANNEL_BITS = 21;
-const CHANNEL_MASK = (1 << CHANNEL_BITS) - 1;
-
-// A processor cannot predict these choices, so they are made by arithmetic.
-const least = (a: number, b: number): number => b + ((a - b) & ((a - b) >> 31));
-/** 1 for 0, and 0 for a positive number. */
-const oneIfZero = (count: number): number => (count - 1) >>> 31;
+import { Choices, type Routers } from "./routers.ts";
 
 /**
  * Matches the inputs of all routers with their outputs, by one round of iSLIP. Each step is one loop over the whole
@@ -31,9 +21,7 @@ export class Allocator {
   private readonly query: RouteQuery;
   private readonly knownRoutes: KnownRoutes | undefined;
   private readonly turnCycles: number;
-  /** By link. */
-  private readonly bestBid: Int32Array;
-  private readonly bestOffer: Int32Array;
+  private readonly round: ReturnType<typeof roundOf>;
   private readonly spareChoices: Choices[] = [];
 
   constructor(
@@ -48,19 +36,18 @@ export class Allocator {
     this.turnCycles = settings.turnCycles;
     this.busy = new Int32Array(routers.flits.length);
     this.winners = new Int32Array(links);
-    this.bestBid = new Int32Array(links).fill(NO_BID);
-    this.bestOffer = new Int32Array(links).fill(NO_BID);
+    this.round = roundOf(routers, this.busy, this.winners, (channel, node, port) => this.settle(channel, node, port));
   }
 
-  /** Puts a flit into a channel. */
+  /** Puts a flit into a channel. Here and below, a sign bit stands in for a branch that a processor could not predict. */
   enter(channel: number): void {
     this.busy[this.busyCount] = channel;
-    this.busyCount += oneIfZero(this.routers.flits[channel]++);
+    this.busyCount += (this.routers.flits[channel]++ - 1) >>> 31;
   }
 
   /** Returns the number of `winners`. Each has its `output`, and a head has the channels that it may claim in `wanted`. */
   match(now: number): number {
-    return this.accept(this.offer(this.collectBids(now)));
+    return this.round.accept(this.round.offer(this.collectBids(now)));
   }
 
   /** To be called when the winners have left. */
@@ -71,7 +58,7 @@ export class Allocator {
     for (let index = 0; index < busyCount; index++) {
       const channel = busy[index];
       busy[kept] = channel;
-      kept += 1 - oneIfZero(flits[channel]);
+      kept += -flits[channel] >>> 31;
     }
     this.busyCount = kept;
   }
@@ -88,18 +75,7 @@ export class Allocator {
       if (knownRoutes === undefined) outputs = this.routeHead(channel, now, outputs);
       else this.routeKnownHead(channel, now, knownRoutes);
     }
-    return this.bidForSettled(outputs);
-  }
-
-  private bidForSettled(outputs: number): number {
-    const { busy, busyCount } = this;
-    const { wanted, output } = this.routers;
-    let count = outputs;
-    for (let index = 0; index < busyCount; index++) {
-      const channel = busy[index];
-      count = this.bid(channel, output[channel], wanted[channel], count);
-    }
-    return count;
+    return this.round.bidForSettled(busyCount, outputs);
   }
 
   private routeKnownHead(channel: number, now: number, knownRoutes: KnownRoutes): void {
@@ -110,21 +86,6 @@ export class Allocator {
     if (this.turnCycles > 0 && (this.unreadyTurns(channel, now) >> port) & 1) return;
     routers.output[channel] = routers.outputOf(node, port);
     routers.wanted[channel] = knownRoutes.channels[entry];
-  }
-
-  /** Bids if one of the `wanted` channels can take the flit. Returns the new count of outputs with a bid. */
-  private bid(channel: number, output: number, wanted: number, outputs: number): number {
-    const { routers, bestBid } = this;
-    const input = channel >> routers.indexBits;
-    const allIfHead = routers.target[channel] >> 31;
-    const isUnable = oneIfZero(wanted & routers.credited[output] & ~(routers.held[output] & allIfHead));
-    const inputPlace = (routers.endOf[input] - routers.grantPointer[output]) & 15;
-    const channelPlace = ((channel & routers.indexMask) - routers.channelPointer[input]) & 31;
-    const bid = (((inputPlace << 6) | (allIfHead & 32) | channelPlace) << CHANNEL_BITS) | channel;
-    const before = bestBid[output];
-    bestBid[output] = least(before, bid | (NO_BID * isUnable));
-    this.winners[outputs] = output;
-    return outputs + (oneIfZero(NO_BID - before) & ~isUnable);
   }
 
   /** Settles a head on its only output, for good; or makes this cycle's bids for one that has more to consider. */
@@ -148,7 +109,7 @@ export class Allocator {
     let count = outputs;
     for (let rest = ports; rest !== 0; rest &= rest - 1) {
       const port = lowestBit(rest);
-      count = this.bid(channel, routers.outputOf(node, port), choices.allowed[port], count);
+      count = this.round.bid(channel, routers.outputOf(node, port), choices.allowed[port], count);
     }
     return count;
   }
@@ -160,43 +121,6 @@ export class Allocator {
     if (now >= headCycle + this.turnCycles) return 0;
     const end = routers.endOf[channel >> routers.indexBits];
     return turnsFrom(end > Port.local ? (parent as Packet).forkPort : end);
-  }
-
-  /** Each output with a bid offers itself to the best one's input. Returns how many inputs have an offer. */
-  private offer(outputs: number): number {
-    const { winners, bestBid, bestOffer } = this;
-    const { indexBits, outputPort, acceptPointer } = this.routers;
-    let inputs = 0;
-    for (let index = 0; index < outputs; index++) {
-      const output = winners[index];
-      const channel = bestBid[output] & CHANNEL_MASK;
-      const input = channel >> indexBits;
-      const port = outputPort[output];
-      const outputPlace = (port - acceptPointer[input]) & 7;
-      const before = bestOffer[input];
-      bestBid[output] = NO_BID;
-      bestOffer[input] = least(before, (((outputPlace << 3) | port) << CHANNEL_BITS) | channel);
-      winners[inputs] = input;
-      inputs += oneIfZero(NO_BID - before);
-    }
-    return inputs;
-  }
-
-  private accept(inputs: number): number {
-    const { winners, bestOffer, routers } = this;
-    const { indexMask, acceptPointer, channelPointer, grantPointer, endOf, wanted, output } = routers;
-    for (let index = 0; index < inputs; index++) {
-      const input = winners[index];
-      const channel = bestOffer[input] & CHANNEL_MASK;
-      const port = (bestOffer[input] >> CHANNEL_BITS) & 7;
-      if (wanted[channel] === 0) this.settle(channel, routers.nodeOf[input], port);
-      bestOffer[input] = NO_BID;
-      acceptPointer[input] = port + 1;
-      channelPointer[input] = (channel & indexMask) + 1;
-      grantPointer[output[channel]] = endOf[input] + 1;
-      winners[index] = channel;
-    }
-    return inputs;
   }
 
   /** A head that had a choice has won `port`. */

@@ -5,8 +5,6 @@ import { Port } from "../../wasm/grid.ts";
 import type { FabricContext } from "../fabric.ts";
 
 export const NONE = -1;
-/** Worse than any bid or offer of the Allocator. */
-export const NO_BID = 2 ** 31 - 1;
 
 /**
  * A link is numbered by where it ends. Ends 0 to 4 are a router's inputs; then come the node behind the local output,

@@ -38,6 +38,7 @@ export class VirtualChannelFabric implements Fabric {
   /** By node: its responses that have not left, and the set of channels that it keeps closed meanwhile. */
   private readonly waitingResponses: Int32Array;
   private readonly closedChannels: Int32Array;
+  private readonly flit: Record<"send" | "returnCredit", (channel: number) => void> & { pass(count: number): number };
   private hasMulticast = false;
   private isTicking = false;
   private tickedCycle = -1;
@@ -63,6 +64,7 @@ export class VirtualChannelFabric implements Fabric {
     this.sentCycleByNode = new Float64Array(context.topology.nodes).fill(-1);
     this.waitingResponses = new Int32Array(context.topology.nodes);
     this.closedChannels = new Int32Array(context.topology.nodes);
+    this.flit = this.flitSteps();
   }
 
   carry(packet: Packet): void {
@@ -132,7 +134,7 @@ export class VirtualChannelFabric implements Fabric {
   /** Copies a flit for each branch, and frees its slot at once. So no branch can hold up another, nor the trunk. */
   private fork(channel: number, trunk: Packet, now: number): void {
     const { routers } = this;
-    this.returnCredit(channel);
+    this.flit.returnCredit(channel);
     for (const branch of trunk.branches) {
       const queue = routers.linkAt(trunk.dst, End.firstCopyQueue + branch.forkPort) << routers.indexBits;
       if (trunk.forkedFlits === 0) {
@@ -174,7 +176,7 @@ export class VirtualChannelFabric implements Fabric {
       this.sendHead(queue, link, open, now).injectedCycle = now;
     } else if ((routers.credited[routers.output[queue]] & routers.wanted[queue]) === 0) return false;
     this.sentCycleByNode[node] = now;
-    this.sendFlit(queue);
+    this.flit.send(queue);
     if (routers.flitsLeft[queue] > 0) return true;
     const { traffic, sent, token } = routers.front(queue);
     if (sent !== undefined) this.simulation.schedule(1, sent, token);
@@ -196,24 +198,8 @@ export class VirtualChannelFabric implements Fabric {
       if (target[channel] === NONE)
         this.sendHead(channel, output[channel], routers.open(output[channel]) & wanted[channel], now);
     }
-    const tails = this.passFlits(count);
+    const tails = this.flit.pass(count);
     for (let index = 0; index < tails; index++) this.release(winners[index]);
-  }
-
-  /** Leaves among the winners those that sent a tail, and returns their number. */
-  private passFlits(count: number): number {
-    const { winners } = this.allocator;
-    const { flits, flitsLeft } = this.routers;
-    let tails = 0;
-    for (let index = 0; index < count; index++) {
-      const channel = winners[index];
-      flits[channel]--;
-      this.sendFlit(channel);
-      this.returnCredit(channel);
-      winners[tails] = channel;
-      tails += (flitsLeft[channel] - 1) >>> 31;
-    }
-    return tails;
   }
 
   /** Claims one of `candidates` for the first head of `channel`, and tells the far end of it. */
@@ -233,16 +219,39 @@ export class VirtualChannelFabric implements Fabric {
     return packet;
   }
 
-  private sendFlit(channel: number): void {
-    const { routers } = this;
-    const target = routers.target[channel];
-    const link = target >> routers.indexBits;
-    // Clears the channel's bit if that was its last credit.
-    routers.credited[link] ^= routers.wanted[channel] & ((--routers.credits[target] - 1) >> 31);
-    this.pools?.update(target, -1);
-    if (this.hasMulticast && this.forking.has(target)) this.sendToFork(channel, target);
-    else this.flitLines[routers.endOf[link]].push(target);
-    routers.flitsLeft[channel]--;
+  /** The steps for every flit. They are closures for the same reason as those of `roundOf`. */
+  private flitSteps() {
+    const { flitLines, creditLines, pools, forking } = this;
+    const { indexBits, endOf, credits, credited, target, wanted, flits, flitsLeft } = this.routers;
+    const { winners } = this.allocator;
+    const { firstCopyQueue } = End;
+    const send = (channel: number): void => {
+      const to = target[channel];
+      // Clears the channel's bit if that was its last credit.
+      credited[to >> indexBits] ^= wanted[channel] & ((--credits[to] - 1) >> 31);
+      pools?.update(to, -1);
+      if (this.hasMulticast && forking.has(to)) this.sendToFork(channel, to);
+      else flitLines[endOf[to >> indexBits]].push(to);
+      flitsLeft[channel]--;
+    };
+    const returnCredit = (channel: number): void => {
+      const end = endOf[channel >> indexBits];
+      if (end < firstCopyQueue) creditLines[end].push(channel);
+    };
+    /** Leaves among the winners those that sent a tail, and returns their number. */
+    const pass = (count: number): number => {
+      let tails = 0;
+      for (let index = 0; index < count; index++) {
+        const channel = winners[index];
+        flits[channel]--;
+        send(channel);
+        returnCredit(channel);
+        winners[tails] = channel;
+        tails += (flitsLeft[channel] - 1) >>> 31;
+      }
+      return tails;
+    };
+    return { send, returnCredit, pass };
   }
 
   private sendToFork(channel: number, target: number): void {
@@ -275,11 +284,6 @@ export class VirtualChannelFabric implements Fabric {
       this.closedChannels[dst] |= routers.wanted[channel];
     else routers.held[link] ^= routers.wanted[channel];
     this.arrivals.expect(context, id, this.simulation.now + context.settings.hopCycles);
-  }
-
-  private returnCredit(channel: number): void {
-    const end = this.routers.endOf[channel >> this.routers.indexBits];
-    if (end < End.firstCopyQueue) this.creditLines[end].push(channel);
   }
 
   private checkForDeadlock(now: number): void {
