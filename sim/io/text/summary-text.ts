@@ -59,7 +59,7 @@ export function summaryText(scenario: Scenario, summary: Summary): string {
       `${counted(Number(detailedFrames), "frame")} in detail`,
       `${what} is within ${formatBound(errorBound)}`,
     );
-    add("", "the counts and the energy below are scaled from those frames");
+    add("", "the counts and the energy below are scaled from those frames, and may be further off");
   }
   rows.push(...liveRows(summary));
   const { measuredCycles, predictionError } = summary;
