@@ -264,7 +264,8 @@ describeWithTools("the playground in Chromium", ["chromium"], () => {
 
   test("says that a run was sampled, and which mesh model it took", async () => {
     const chip = { preset: "tilepro64", cores: 2, mesh: { cols: 2, rows: 2, model: "auto" }, l2: { size: "16 KiB" } };
-    const workload = { ...parse(SMALL).workload, size: { rows: 2, cols: 2 }, frames: 100, searchRangePixels: 4 };
+    const cost = { kind: "constant", value: "1 ms" };
+    const workload = { kind: "video", size: { rows: 2, cols: 2 }, frames: 100, searchRangePixels: 4, cost };
     const page = await visit(linkOf(JSON.stringify({ sampling: "frames", chip, workload, policy: "wavefront" })));
     expect(await page.textContent("#left .score")).toMatch(/sampled, within \d+%/);
     expect(await page.textContent("#left-causes")).toMatch(/Chosen: chip.mesh.model (packet|flit)/);
