@@ -1,4 +1,5 @@
 import { SimulationError } from "../../engine/kernel/errors.ts";
+import { groupBy } from "../../engine/kernel/group-by.ts";
 import { Simulation } from "../../engine/kernel/simulation.ts";
 import type { Mapping } from "../../engine/parameters/read.ts";
 import { AreaIndex } from "../../engine/runtime/areas.ts";
@@ -7,7 +8,6 @@ import type { Measurement } from "../../engine/runtime/summary.ts";
 import { type ScheduledWorkload, type Stream, streamsOf } from "../../engine/runtime/workload.ts";
 import { valueAt } from "../../engine/scenario/overrides.ts";
 import type { Scenario } from "../../engine/scenario/scenario.ts";
-import { groupBy } from "../group-by.ts";
 import { measureKeeping } from "../runner/runner.ts";
 import { describeTask, Violations } from "./violations.ts";
 import { checkAgainstWorkload } from "./workload-invariants.ts";

@@ -1,8 +1,8 @@
+import { groupBy } from "../../engine/kernel/group-by.ts";
 import type { BlockFrame } from "../../engine/runtime/frame.ts";
 import type { FrameRecord, TaskRecord } from "../../engine/runtime/records.ts";
 import type { FrameWork } from "../../engine/runtime/workload.ts";
 import type { WorkloadKind } from "../../engine/runtime/workload-kind.ts";
-import { groupBy } from "../group-by.ts";
 import { describeTask, type Violations } from "./violations.ts";
 
 interface Run {

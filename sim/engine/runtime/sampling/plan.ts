@@ -1,4 +1,5 @@
 // Which frames of a run are simulated in detail, and which of those stands for each of the others.
+import { groupBy } from "../../kernel/group-by.ts";
 import type { RandomStream } from "../../kernel/random.ts";
 import { Simulation } from "../../kernel/simulation.ts";
 import type { Stream } from "../workload.ts";
@@ -53,7 +54,9 @@ export class SamplingPlan {
     const bytesPerIndex = this.outlines.reduce((sum, [first]) => sum + first.ownBytes, 0);
     this.cachedFrames = cacheBytes / bytesPerIndex;
     const usual = this.outlines.flat().filter(({ index }) => this.isUsual(index));
-    this.samples = byPatternAndWork(usual).flatMap((frames) => middlesOf(frames).map(({ index }) => index));
+    this.samples = [...byPatternAndWork(usual).values()].flatMap((frames) =>
+      middlesOf(frames).map(({ index }) => index),
+    );
   }
 
   /**
@@ -98,13 +101,9 @@ export class SamplingPlan {
   }
 }
 
-function byPatternAndWork(frames: readonly FrameOutline[]): FrameOutline[][] {
-  const groups = new Map<string, FrameOutline[]>();
-  for (const frame of [...frames].sort((a, b) => a.workCycles - b.workCycles)) {
-    if (!groups.has(frame.pattern)) groups.set(frame.pattern, []);
-    groups.get(frame.pattern)?.push(frame);
-  }
-  return [...groups.values()];
+function byPatternAndWork(frames: readonly FrameOutline[]): Map<string, FrameOutline[]> {
+  const byWork = frames.toSorted((a, b) => a.workCycles - b.workCycles);
+  return groupBy(byWork, ({ pattern }) => pattern);
 }
 
 /** Of frames in order of their work: the middle one of each run that spans at most WORK_FACTOR. */
@@ -126,7 +125,7 @@ export function likenessAmong(
   samples: readonly FrameOutline[],
   random: RandomStream,
 ): (frame: FrameOutline) => FrameOutline | undefined {
-  const groups = new Map(byPatternAndWork(samples).map((frames) => [frames[0].pattern, frames]));
+  const groups = byPatternAndWork(samples);
   return (frame) => {
     const others = groups.get(frame.pattern)?.filter((other) => other !== frame) ?? [];
     const works = others.map(({ workCycles }) => workCycles);

@@ -1,5 +1,5 @@
+import { groupBy } from "../../../engine/kernel/group-by.ts";
 import type { RandomStream } from "../../../engine/kernel/random.ts";
-import { groupBy } from "../../group-by.ts";
 import type { Axis } from "../../sweep/plan/grid.ts";
 import type { LabelledVariable } from "../../sweep/plan/labels.ts";
 import type { Question } from "../question.ts";

@@ -1,4 +1,4 @@
-import { groupBy } from "../../group-by.ts";
+import { groupBy } from "../../../engine/kernel/group-by.ts";
 import { button, html, svg } from "../../report/page/dom.ts";
 import type { Control, Panel, Value } from "../messages.ts";
 

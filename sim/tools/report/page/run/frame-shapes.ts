@@ -1,6 +1,6 @@
 import type * as Plot from "@observablehq/plot";
+import { groupBy } from "../../../../engine/kernel/group-by.ts";
 import { counted, formatCount } from "../../../../io/text/format.ts";
-import { groupBy } from "../../../group-by.ts";
 import { layer } from "../chart.ts";
 import { box, fixed, svg } from "../dom.ts";
 import { BLANK, INK, inkOn, PAPER } from "../palette.ts";

@@ -1,8 +1,8 @@
 import * as Plot from "@observablehq/plot";
+import { groupBy } from "../../../../engine/kernel/group-by.ts";
 import type { LinkRecord } from "../../../../engine/runtime/records.ts";
 import { describeLink, describeResource } from "../../../../engine/runtime/resources.ts";
 import { counted } from "../../../../io/text/format.ts";
-import { groupBy } from "../../../group-by.ts";
 import type { RunData } from "../../data.ts";
 import { chart, gridAxes, rampKey, swatch } from "../chart.ts";
 import { Choice, most, range } from "../dom.ts";

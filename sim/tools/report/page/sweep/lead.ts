@@ -1,5 +1,5 @@
+import { groupBy } from "../../../../engine/kernel/group-by.ts";
 import { Price } from "../../../../io/text/given-up.ts";
-import { groupBy } from "../../../group-by.ts";
 import { html, most } from "../dom.ts";
 import { textTable } from "../figure.ts";
 import type { Sweep } from "./axes.ts";

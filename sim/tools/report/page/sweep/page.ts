@@ -1,6 +1,6 @@
+import { groupBy } from "../../../../engine/kernel/group-by.ts";
 import { counted } from "../../../../io/text/format.ts";
 import { BD_RATE, LOSS_DB } from "../../../../io/text/given-up.ts";
-import { groupBy } from "../../../group-by.ts";
 import type { SweepData } from "../../data.ts";
 import { Choice, html } from "../dom.ts";
 import { redrawFigures } from "../figure.ts";

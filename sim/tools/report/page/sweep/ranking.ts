@@ -1,7 +1,7 @@
 import * as Plot from "@observablehq/plot";
+import { groupBy } from "../../../../engine/kernel/group-by.ts";
 import { CORE_STATES } from "../../../../engine/runtime/records.ts";
 import { formatPercent, listed } from "../../../../io/text/format.ts";
-import { groupBy } from "../../../group-by.ts";
 import { compare, raceOf } from "../../../sweep/results/race.ts";
 import type { SweepPoint } from "../../data.ts";
 import { chart, swatch, textWidth } from "../chart.ts";

@@ -1,6 +1,6 @@
 import * as Plot from "@observablehq/plot";
+import { groupBy } from "../../../../engine/kernel/group-by.ts";
 import { Price } from "../../../../io/text/given-up.ts";
-import { groupBy } from "../../../group-by.ts";
 import { lacksSeeds } from "../../../sweep/results/account.ts";
 import type { SweepPoint } from "../../data.ts";
 import { type Chart, chart, type Key, lineKey, marginFor, textKey, tickText } from "../chart.ts";

@@ -1,7 +1,7 @@
+import { groupBy } from "../../../../engine/kernel/group-by.ts";
 import type { CoreState } from "../../../../engine/runtime/records.ts";
 import { formatCount, listed } from "../../../../io/text/format.ts";
 import { BD_RATE, bdRateText, LOSS_DB, lossText } from "../../../../io/text/given-up.ts";
-import { groupBy } from "../../../group-by.ts";
 import { hasResult, LEVEL_SHARE, leadOf, type Race, raceOf } from "../../../sweep/results/race.ts";
 import type { SweepPoint } from "../../data.ts";
 import { most } from "../dom.ts";

@@ -1,5 +1,5 @@
+import { groupBy } from "../../../../engine/kernel/group-by.ts";
 import { formatPercent } from "../../../../io/text/format.ts";
-import { groupBy } from "../../../group-by.ts";
 import { leadOf, raceOf } from "../../../sweep/results/race.ts";
 import type { SweepPoint } from "../../data.ts";
 import { swatch } from "../chart.ts";
